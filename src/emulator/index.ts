@@ -1,5 +1,6 @@
 export { EmulatedChip } from "./chip.js";
 export { VirtualClock } from "./clock.js";
+export { genericModel } from "./models/generic.js";
 export { MODELS } from "./models/index.js";
 export { TEARS } from "./types.js";
 
