@@ -24,7 +24,7 @@ export class Sector {
   /** The bits of a byte that are weak or will be. */
   doubtful(offset: number): number {
     let bits = this.weak ? this.weak[offset] : 0;
-    for (const { mask } of this.latent) bits |= mask[offset];
+    for (let i = 0; i < this.latent.length; i++) bits |= this.latent[i].mask[offset];
     return bits;
   }
 
@@ -32,7 +32,7 @@ export class Sector {
   settle(offset: number, bits: number, value: number): void {
     this.data[offset] = (this.data[offset] & ~bits) | (value & bits);
     if (this.weak) this.weak[offset] &= ~bits;
-    for (const { mask } of this.latent) mask[offset] &= ~bits;
+    for (let i = 0; i < this.latent.length; i++) this.latent[i].mask[offset] &= ~bits;
   }
 
   weaken(offset: number, bits: number): void {

@@ -71,7 +71,7 @@ export function genericModel(options: GenericOptions): ChipModel {
     suspend: extended?.suspend && suspendSpec(extended.suspend, quadMethod),
     // With no QE bit to turn it off, HOLD would stop every quad transfer.
     hasHold: !quad || QUAD_ENABLE[quadMethod] !== 0,
-    alwaysFourByte: table.alwaysFourByte || ((extended?.enterFourByte ?? 0) & 0xc0) === 0x40,
+    alwaysFourByte: table.alwaysFourByte,
     waits: { powerOn: 20, sleep: 3, wake: extended?.sleep?.wakeTime ?? 3, reset: 30 },
     supply: { volts: 3.3, standby: 0.01, asleep: 0.001, read: [[104 * MHz, 12]] },
   });
