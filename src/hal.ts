@@ -28,6 +28,8 @@ export interface Bus {
   readonly lanes?: Lanes;
   transferWide?(frame: WideFrame): void;
 
+  /** 0 or 3. HOLD and ASI need SCK to idle low, so they refuse 3. */
+  readonly mode?: number;
   /** True when other devices use the same clock and data lines. */
   readonly shared?: boolean;
   /** Selects the chip, clocks out `head` and leaves the frame open until `endFrame`. */

@@ -1,0 +1,20 @@
+import { fail } from "../../errors.js";
+import type { Flash } from "../flash.js";
+import { COMMAND_CHOICE, deviceOf, install, required } from "./extension.js";
+
+/**
+ * Keeps to the chip's low-power commands: 03h for reads, and its low-power page program if it
+ * has one. That lowers the peak current; docs/figures.md shows what it does to the energy.
+ */
+export function useLowPower(flash: Flash): void {
+  const device = deviceOf(flash);
+  const chip = device.chip;
+  const program = required(device, chip.lowPower, "low-power commands").program;
+  if (device.bus.hz > chip.slowReadHz) {
+    fail("UNSUPPORTED", `the low-power read needs a bus rate of ${chip.slowReadHz} Hz or less`);
+  }
+  install(device, COMMAND_CHOICE);
+  const programPage = device.programPage;
+  device.programPage = (address, data, next) =>
+    programPage.call(device, address, data, next, program);
+}

@@ -1,0 +1,65 @@
+import type { FlashError } from "../../errors.js";
+import type { Step } from "../../step.js";
+import type { Flash } from "../flash.js";
+import { deviceOf, required, run, type ExtendedDevice } from "./extension.js";
+
+const RESET_ENABLE = 0x66;
+const RESET = 0x99;
+
+function sendReset(device: ExtendedDevice): void {
+  // Starts from a known point, even if an earlier attempt was cut off after its first half.
+  if (device.chip.nop !== undefined && !device.operation) device.command(device.chip.nop);
+  device.command(RESET_ENABLE);
+  device.command(RESET);
+  device.storedStatus = undefined;
+  // The reset has undone the chip's start-up modes too.
+  device.unsure = true;
+}
+
+/** Resets the chip after the calls made so far have finished, so that nothing is lost. */
+export function reset(flash: Flash): Promise<void> {
+  const device = deviceOf(flash);
+  return run(device, () => {
+    const recovery = required(device, device.chip.reset, "software reset");
+    return (): Step => {
+      sendReset(device);
+      return device.scheduler.wait(
+        recovery,
+        device.whenAwake(() => {}),
+      );
+    };
+  });
+}
+
+/**
+ * Stops the chip at once, as when the supply is failing. The page or sector being changed is
+ * left undefined, and every unfinished call fails with ABORTED.
+ */
+export function emergencyStop(flash: Flash): void {
+  const device = deviceOf(flash);
+  const scheduler = device.scheduler;
+  const chip = device.chip;
+  let recovery = required(device, chip.reset, "software reset");
+  // A status write cannot be cut short.
+  if (device.operation && device.operation.timing === chip.statusWrite) {
+    recovery = Math.max(recovery, chip.statusWrite.max);
+  }
+
+  try {
+    if (!device.asleep && !device.closed) sendReset(device);
+  } finally {
+    if (device.wpPin) device.wpPin.write(0);
+    const aborted = new Error("stopped by an emergency stop") as FlashError;
+    aborted.code = "ABORTED";
+    // A job that is under this call on the stack ends by itself when its step returns.
+    const inCallback = scheduler.stepping;
+    if (inCallback) inCallback.failure = aborted;
+    for (const job of scheduler.queue.slice()) {
+      job.failure = aborted;
+      job.step = () => {};
+      if (job !== inCallback) scheduler.advance(job);
+    }
+    scheduler.queue.push({ step: () => {}, due: device.clock.now() + recovery });
+    scheduler.pump();
+  }
+}

@@ -1,0 +1,134 @@
+import type { Clock } from "../hal.js";
+import type { Step } from "../step.js";
+
+/** Time spent before the event loop gets a turn. With one spin and one step it stays under 5 ms. */
+const SLICE = 1500;
+/** Longer waits go to the timer even if its tick is longer still. */
+const LONGEST_SPIN = 1000;
+
+/** @internal */
+export interface Job {
+  step: Step | void;
+  /** When the step may run. Infinity parks the job until something else lowers this. */
+  due?: number;
+  outcome?: unknown;
+  /** Setting this from outside ends the job after its current step. */
+  failure?: unknown;
+  onDone?(outcome: unknown): void;
+  onFailure?(failure: unknown): void;
+
+  /** What the job does to which bytes. Other jobs overtake, or are overtaken, only if this is known. */
+  action?: "read" | "write" | "erase";
+  firstByte?: number;
+  endByte?: number;
+  /** The job calls user code between its steps. */
+  callsBack?: boolean;
+}
+
+/**
+ * Runs jobs in order, by timers or by blocking. Both ways share one queue, so a blocking call
+ * first finishes the jobs that were started before it.
+ * @internal
+ */
+export class Scheduler {
+  queue: Job[] = [];
+  /** The job whose step is running. */
+  stepping?: Job;
+  blocking?: boolean;
+  /** Called when a job fails. */
+  afterFailure?: (failure: unknown) => void;
+  /** Called when the queue is empty. May start a timer, whose cancel it returns. */
+  onIdle?: () => (() => void) | void;
+  /** Picks the job to run next, in place of the oldest. */
+  choose?: () => Job;
+  private cancelTimer?: (() => void) | void;
+  private spent = 0;
+
+  constructor(private readonly timer: Clock) {}
+
+  /** For a step to return: `next` runs after `us`. */
+  wait(us: number, next: Step): Step {
+    (this.stepping as Job).due = this.timer.now() + us;
+    return next;
+  }
+
+  /** An error from `plan` rejects the promise and queues nothing. */
+  submit<T>(plan: () => Job): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const job = plan();
+      job.onDone = resolve;
+      job.onFailure = reject;
+      this.queue.push(job);
+      // Starts on a fresh stack: Espruino boards have room for few nested calls.
+      Promise.resolve().then(() => this.pump());
+    });
+  }
+
+  runSync<T>(job: Job): T {
+    // Steps call user code only while the chip is idle, so a call from there runs at once.
+    const nested = this.stepping;
+    const wasBlocking = this.blocking;
+    if (!nested) this.queue.push(job);
+    this.blocking = true;
+    while (job.step) {
+      const next = nested ? job : this.choose ? this.choose() : this.queue[0];
+      const left = next.due ? next.due - this.timer.now() : 0;
+      if (left > 0 && left < Infinity) this.timer.delay(left);
+      this.advance(next);
+    }
+    this.blocking = wasBlocking;
+    this.pump();
+    if (job.failure) throw job.failure;
+    return job.outcome as T;
+  }
+
+  /** Runs steps until the next one has to wait for the event loop. */
+  pump(): void {
+    if (this.stepping) return;
+    const clock = this.timer;
+    if (this.cancelTimer) this.cancelTimer = this.cancelTimer();
+
+    while (this.queue.length) {
+      const job = this.choose ? this.choose() : this.queue[0];
+      const now = clock.now();
+      const left = Math.max((job.due || 0) - now, 0);
+      if (left === Infinity) return;
+      const ticks = left - (left % clock.resolution);
+      const sleep = ticks || (left > LONGEST_SPIN ? left : 0);
+      if (sleep || this.spent > SLICE) {
+        this.cancelTimer = clock.after(sleep, () => {
+          this.cancelTimer = undefined;
+          this.spent = 0;
+          this.pump();
+        });
+        return;
+      }
+      if (left) clock.delay(left);
+      this.advance(job);
+      this.spent += clock.now() - now;
+    }
+    if (this.onIdle) this.cancelTimer = this.onIdle();
+  }
+
+  /** Runs one step, and settles the job if that was its last. */
+  advance(job: Job): void {
+    const outer = this.stepping;
+    this.stepping = job;
+    job.due = 0;
+    try {
+      const next = (job.step as Step)();
+      job.step = job.failure ? undefined : next;
+    } catch (failure) {
+      job.step = undefined;
+      job.failure = failure || new Error("the job failed");
+      if (this.afterFailure) this.afterFailure(job.failure);
+    }
+    this.stepping = outer;
+    if (job.step) return;
+
+    const index = this.queue.indexOf(job);
+    if (index >= 0) this.queue.splice(index, 1);
+    const settle = job.failure ? job.onFailure : job.onDone;
+    if (settle) settle(job.failure || job.outcome);
+  }
+}

@@ -1,0 +1,6 @@
+export { openFlash, type Flash, type FlashOptions } from "./driver/flash.js";
+export { partition, type PartitionOptions } from "./partition.js";
+export type { Chip } from "./chips/chip.js";
+export type { ErrorCode, FlashError } from "./errors.js";
+export type { Bus, Clock, Lanes, Pin, WideFrame } from "./hal.js";
+export type { JobOptions, Region } from "./region.js";

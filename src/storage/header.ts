@@ -1,0 +1,63 @@
+/**
+ * What the headers of all formats share, in this version and in every later one:
+ *
+ *     | tag (3) | version (1) | sectors in the region (2) | ... | CRC-32 of all before it (4) |
+ *
+ * Numbers are big-endian. The rest is each format's own.
+ */
+
+import { isBlank } from "../bytes.js";
+import { fail } from "../errors.js";
+import type { Step } from "../step.js";
+import type { Runner } from "./runner.js";
+
+export type Crc32 = (bytes: Uint8Array) => number;
+
+/** The most that storage reads at once, unless one record is longer. */
+export const WINDOW = 512;
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** The header's fields, if it is whole and has the tag of `magic`. */
+export function openHeader(
+  bytes: Uint8Array,
+  magic: number,
+  sectors: number,
+  crc32: Crc32,
+): DataView | void {
+  const view = viewOf(bytes);
+  const end = bytes.length - 4;
+  const found = view.getUint32(0);
+  if (found >> 8 !== magic >> 8 || view.getUint32(end) !== crc32(bytes.subarray(0, end))) return;
+  if (found !== magic) fail("UNSUPPORTED", `the region holds a newer format, version ${bytes[3]}`);
+  if (view.getUint16(4) !== sectors) {
+    fail("CORRUPT", `the region was formatted with ${view.getUint16(4)} sectors, not ${sectors}`);
+  }
+  return view;
+}
+
+/**
+ * Fails unless the region is blank from `address` on, apart from what a power cut can leave of the first headers.
+ * `expected` gives the bytes that those would have put in the window at an address.
+ */
+export function checkVacant(
+  io: Runner,
+  address: number,
+  expected: (address: number, window: Uint8Array) => void,
+  next: Step,
+): Step {
+  const check = (bytes: Uint8Array): Step => {
+    if (!isBlank(bytes)) {
+      const window = new Uint8Array(WINDOW).fill(0xff);
+      expected(address, window);
+      if (window.some((byte, i) => byte & ~bytes[i])) {
+        fail("CORRUPT", "the region holds other data; format it to use it");
+      }
+    }
+    address += WINDOW;
+    return address < io.region.size ? io.read(address, WINDOW, check) : next;
+  };
+  return io.read(address, WINDOW, check);
+}

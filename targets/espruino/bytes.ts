@@ -1,0 +1,28 @@
+/** Stands in for src/bytes.ts in the Espruino bundles, with the loops in native code. */
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return E.toString(a) === E.toString(b);
+}
+
+export function isBlank(bytes: Uint8Array): boolean {
+  return E.sum(bytes) === 0xff * bytes.length;
+}
+
+export function crc32(bytes: Uint8Array): number {
+  return E.CRC32(bytes);
+}
+
+/** Concatenating makes a string of its own, where E.toString may only point into the array. */
+export function binaryString(bytes: Uint8Array): string {
+  return "" + E.toString(bytes);
+}
+
+/** Espruino keeps text as UTF-8 already. */
+export function encodeText(text: string): Uint8Array {
+  return text ? E.toUint8Array(text) : new Uint8Array(0);
+}
+
+export function decodeText(bytes: Uint8Array): string {
+  const text = binaryString(bytes);
+  return E.asUTF8 && bytes.some((byte) => byte > 0x7f) ? E.asUTF8(text) : text;
+}

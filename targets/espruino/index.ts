@@ -1,0 +1,15 @@
+import { ALL_CHIPS } from "../../src/chips/all.js";
+import type { Flash } from "../../src/driver/flash.js";
+import { connectWith, type ConnectOptions, type Spi } from "./connect.js";
+
+export { crc32 } from "./bytes.js";
+export { clock } from "./clock.js";
+export { gpio } from "./gpio.js";
+export { sha256 } from "./hash.js";
+export { installApp } from "./install.js";
+export type { ConnectOptions, Spi };
+
+/** Opens whichever built-in chip is on `spi`, with chip select on the pin `select`. */
+export function connect(spi: Spi, select: unknown, options?: ConnectOptions): Promise<Flash> {
+  return connectWith(spi, select, Object.assign({ chips: ALL_CHIPS }, options));
+}

@@ -1,0 +1,20 @@
+/** What @types/espruino, which describes version 1.95, lacks. */
+
+declare namespace E {
+  function CRC32(data: Uint8Array): number;
+  function toString(data: Uint8Array): string;
+  /** Only in builds with Unicode support. */
+  const asUTF8: ((text: string) => string) | undefined;
+}
+
+declare function setTimeout(callback: () => void, milliseconds: number): number;
+
+interface EspruinoStorage {
+  read(name: string, offset?: number, length?: number): string | undefined;
+  write(name: string, data: Uint8Array | string, offset?: number, size?: number): boolean;
+  erase(name: string): void;
+}
+
+declare function require(name: "Storage"): EspruinoStorage;
+declare function require(name: "crypto"): { SHA256(data: Uint8Array): ArrayBuffer };
+declare function require(name: "SpiNor"): typeof import("./modules/SpiNor.js");

@@ -1,0 +1,13 @@
+import type { Chip } from "../../../src/chips/chip.js";
+import type { Flash } from "../../../src/driver/flash.js";
+import { connectWith, type ConnectOptions, type Spi } from "../connect.js";
+
+export { openFlash } from "../../../src/driver/flash.js";
+export { clock } from "../clock.js";
+
+/** Each chip's module adds its chip as it loads. */
+export const chips: Chip[] = [];
+
+export function connect(spi: Spi, select: unknown, options?: ConnectOptions): Promise<Flash> {
+  return connectWith(spi, select, Object.assign({ chips }, options || {}));
+}
