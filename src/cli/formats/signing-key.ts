@@ -1,0 +1,51 @@
+import { constants, createPrivateKey, sign, type KeyObject } from "node:crypto";
+import { filledLines } from "./text.js";
+
+export const PASSPHRASE_VARIABLE = "SPI_NOR_PASSPHRASE";
+const LEAST_RSA_BITS = 2048;
+
+export interface Signer {
+  scheme: string;
+  sign(message: Uint8Array): Uint8Array;
+}
+
+function parsePem(file: Uint8Array): KeyObject {
+  const pem = filledLines(file)
+    // The one blank line that PEM needs ends the headers of a traditional encrypted key.
+    .map(({ text }) => (text.startsWith("DEK-Info:") ? `${text}\n\n` : `${text}\n`))
+    .join("");
+  try {
+    // Without a passphrase, even an empty one, OpenSSL may stop to prompt for it.
+    return createPrivateKey({ key: pem, passphrase: process.env[PASSPHRASE_VARIABLE] ?? "" });
+  } catch (cause) {
+    const reason = /BEGIN ENCRYPTED|^DEK-Info:/m.test(pem)
+      ? `the key is encrypted; put its passphrase in ${PASSPHRASE_VARIABLE}`
+      : "not a private key in PKCS #8, PKCS #1 or SEC 1 PEM form";
+    throw new Error(reason, { cause });
+  }
+}
+
+/** The key's type decides the scheme. docs/cli.md gives the encodings, which devices rely on. */
+export function parseSigningKey(file: Uint8Array): Signer {
+  const key = parsePem(file);
+  switch (key.asymmetricKeyType) {
+    case "ed25519":
+      return { scheme: "Ed25519", sign: (message) => sign(null, message, key) };
+    case "ec":
+      return {
+        scheme: "ECDSA with SHA-256",
+        // A small verifier takes r and s as they are, and has no ASN.1 parser.
+        sign: (message) => sign("sha256", message, { key, dsaEncoding: "ieee-p1363" }),
+      };
+    case "rsa":
+      if ((key.asymmetricKeyDetails?.modulusLength ?? 0) < LEAST_RSA_BITS) {
+        throw new Error(`an RSA key needs ${LEAST_RSA_BITS} bits or more`);
+      }
+      return {
+        scheme: "RSA PKCS #1 v1.5 with SHA-256",
+        sign: (message) => sign("sha256", message, { key, padding: constants.RSA_PKCS1_PADDING }),
+      };
+    default:
+      throw new Error(`the key is ${key.asymmetricKeyType}; use an Ed25519, ECDSA or RSA key`);
+  }
+}

@@ -1,0 +1,40 @@
+/** Text files as editors and shells save them. */
+
+import { isUtf8 } from "node:buffer";
+
+/** Without a byte-order mark, UTF-16 shows in the zero half of its first character. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return "utf-8";
+}
+
+/** Drops the byte-order mark. A legacy code page is refused, because nothing says which it is. */
+export function decodeTextFile(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  const text = new TextDecoder(encoding).decode(bytes);
+  // The decoder marks what it cannot read with U+FFFD, which a sound file may also hold.
+  const sound =
+    encoding === "utf-8"
+      ? isUtf8(bytes)
+      : bytes.length % 2 === 0 && !text.includes("\0") && !text.includes("\ufffd");
+  if (sound) return text;
+  const line = lineAt(text, Math.max(text.indexOf("\ufffd"), 0));
+  throw new Error(`line ${line} is not UTF-8 or UTF-16 text; save the file as UTF-8`);
+}
+
+const LINE_END = /\r\n|\r|\n/;
+
+export function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split(LINE_END).length;
+}
+
+/** The lines that are not blank, trimmed, with their numbers in the file. */
+export function filledLines(bytes: Uint8Array): { line: number; text: string }[] {
+  const whole = decodeTextFile(bytes).trimEnd();
+  // DOS tools end a file with Ctrl-Z.
+  return (whole.endsWith("\x1a") ? whole.slice(0, -1) : whole)
+    .split(LINE_END)
+    .map((text, index) => ({ line: index + 1, text: text.trim() }))
+    .filter(({ text }) => text);
+}

@@ -1,0 +1,13 @@
+import { sha256 } from "../../targets/node/index.js";
+import { CHAIN_PIECE, DIGEST_SIZE } from "../storage/ota/digest.js";
+import type { Manifest } from "../storage/ota/index.js";
+import { hex } from "./display.js";
+
+/** Has both digests, so that it suits devices with and without a streaming hash. */
+export function manifestOf(image: Uint8Array, version: string): Manifest {
+  let chain: Uint8Array = new Uint8Array(DIGEST_SIZE);
+  for (let at = 0; at < image.length; at += CHAIN_PIECE) {
+    chain = sha256(Buffer.concat([chain, image.subarray(at, at + CHAIN_PIECE)]));
+  }
+  return { version, size: image.length, chain: hex(chain), sha256: hex(sha256(image)) };
+}
