@@ -1,5 +1,9 @@
 /** The modules that a device can load, with their names on each runtime. Paths are under dist/lib. */
 
+import { resolve } from "node:path";
+
+export const lib = (path) => resolve("dist/lib", path);
+
 const feature = (name) => `src/driver/features/${name}.js`;
 
 /** Import specifiers, the same on Node and Moddable. */
@@ -45,12 +49,11 @@ export const ESPRUINO = {
   SpiNorLanes: feature("lanes"),
   SpiNorSoftSpi: feature("soft-spi"),
   SpiNorSfdp: feature("sfdp"),
-  SpiNorLog: PORTABLE["spi-nor/log"],
+  SpiNorStorage: "targets/espruino/modules/SpiNorStorage.js",
+  SpiNorJournal: "targets/espruino/modules/SpiNorJournal.js",
   SpiNorSettings: PORTABLE["spi-nor/settings"],
+  SpiNorLog: PORTABLE["spi-nor/log"],
   SpiNorOta: "targets/espruino/modules/SpiNorOta.js",
   SpiNorInstall: "targets/espruino/install.js",
   SpiNorMcuboot: PORTABLE["spi-nor/mcuboot"],
 };
-
-/** Each becomes the Espruino module "SpiNor" + its name. */
-export const CHIPS = ["LE25S161", "LE25S80FD", "TH25D20LA", "GPR25L1603E"];

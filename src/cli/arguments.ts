@@ -3,7 +3,7 @@
 import { InvalidArgumentError, Option } from "commander";
 import { ALL_CHIPS } from "../chips/all.js";
 import type { Chip } from "../chips/chip.js";
-import { SECTOR } from "../storage/runner.js";
+import { SECTOR } from "../storage/sizes.js";
 import { KIB, MIB } from "./display.js";
 
 export interface JsonOption {

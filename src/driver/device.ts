@@ -18,6 +18,9 @@ import { Scheduler } from "./scheduler.js";
 
 /** The longest that one step keeps the bus, in seconds: a whole page at 1 MHz. */
 const STEP_WIRE_TIME = 0.0021;
+/** Polls are an eighth of the typical time apart: in timer ticks from here on, or else in SHORT_POLLs. */
+const LONG_OPERATION = 2000;
+const SHORT_POLL = 20;
 
 /**
  * A program, erase or status write that the chip is busy with.
@@ -140,7 +143,8 @@ export class Device {
   /** `next` runs once the operation that has just been started is over. */
   awaitReady(timing: Timing, next: Step): Step {
     const operation = (this.operation = { timing, waited: timing.typical });
-    const interval = timing.typical / 8 + 20;
+    const tick = timing.typical < LONG_OPERATION ? SHORT_POLL : this.clock.resolution;
+    const interval = Math.ceil((timing.typical + 1) / 8 / tick) * tick;
     const poll = (): Step | void => {
       const status = this.readRegister(READ_STATUS);
       if (!(status & STATUS_BUSY)) {

@@ -132,8 +132,8 @@ export class OpenFlash implements Flash {
 /** Finds the chip in whatever state a reset of the host left it, and identifies it. */
 export function openFlash(options: FlashOptions): Promise<Flash> {
   return new Promise<Device>((resolve, reject) => {
-    if (!options || !options.bus || !options.clock) fail("ARGUMENT", "give a bus and a clock");
-    const hz = options.bus.hz;
+    const hz = options && options.clock && options.bus && options.bus.hz;
+    if (!(hz > 0)) fail("ARGUMENT", "give a clock, and a bus with its rate");
     const discover = options.discover;
     const chips = options.chip ? [options.chip] : options.chips || [];
     const candidates = discover ? chips.concat([discover.worstCase]) : chips;
@@ -142,8 +142,8 @@ export function openFlash(options: FlashOptions): Promise<Flash> {
         fail("UNSUPPORTED", `${hz} Hz is above the ${among[0].name}'s ${among[0].maxHz} Hz`);
       }
     };
-    if (!(hz > 0) || !candidates.length)
-      fail("ARGUMENT", "give the bus rate and at least one chip");
+    if (!((options.sleepAfterMs ?? 0) >= 0)) fail("ARGUMENT", "bad sleepAfterMs");
+    if (!candidates.length) fail("ARGUMENT", "give a chip");
     checkRate(candidates);
 
     const device = new Device(options.bus, options.clock);

@@ -3,8 +3,10 @@ import type { Step } from "../step.js";
 
 /** Time spent before the event loop gets a turn. With one spin and one step it stays under 5 ms. */
 const SLICE = 1500;
-/** Longer waits go to the timer even if its tick is longer still. */
-const LONGEST_SPIN = 1000;
+/** A wait is whole ticks of the timer, and a spin for what is left, if that is no more than this. */
+const LONGEST_SPIN = 999;
+/** An erase is so long that a late poll costs little, while a spin would hold up other work. */
+const ERASE_SPIN = 5;
 
 /** @internal */
 export interface Job {
@@ -93,8 +95,9 @@ export class Scheduler {
       const now = clock.now();
       const left = Math.max((job.due || 0) - now, 0);
       if (left === Infinity) return;
-      const ticks = left - (left % clock.resolution);
-      const sleep = ticks || (left > LONGEST_SPIN ? left : 0);
+      const spin = job.action === "erase" ? ERASE_SPIN : LONGEST_SPIN;
+      const tick = clock.resolution;
+      const sleep = Math.max(Math.ceil((left - Math.min(spin, tick - 1)) / tick) * tick, 0);
       if (sleep || this.spent > SLICE) {
         this.cancelTimer = clock.after(sleep, () => {
           this.cancelTimer = undefined;

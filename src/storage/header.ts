@@ -10,11 +10,9 @@ import { isBlank } from "../bytes.js";
 import { fail } from "../errors.js";
 import type { Step } from "../step.js";
 import type { Runner } from "./runner.js";
+import { WINDOW } from "./sizes.js";
 
 export type Crc32 = (bytes: Uint8Array) => number;
-
-/** The most that storage reads at once, unless one record is longer. */
-export const WINDOW = 512;
 
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -1,33 +1,26 @@
 /**
  * A list of records in one of two banks, for the settings and the update journal. When its bank
- * is full, the owner writes what is still needed into the other. docs/formats.md has the rules.
- *
- *     bank    | header (16) | opened (2) | spoiled (2) | records ... | copy of the header (16) |
- *     header  | tag, version (4) | sectors (2) | FF FF | generation (4) | CRC-32 (4) |
- *     record  | A5 | committed (2) | length (2) | payload | CRC (4) |
- *
- * A mark (opened, spoiled, committed) is two bytes, programmed to 00h one after the other. Any
- * zero bit in it proves that all before it is sound, and a zero in its second byte proves that
- * the mark itself will never read blank again. This module knows nothing of the payloads.
+ * is full, the owner writes what is still needed into the other.
  */
 
 import { isBlank } from "../bytes.js";
 import type { FlashError } from "../errors.js";
 import type { Step } from "../step.js";
-import { checkVacant, openHeader, viewOf, WINDOW, type Crc32 } from "./header.js";
-import { SECTOR, type Runner } from "./runner.js";
-import { MARKER, recordCrc, scan, type Framing } from "./scan.js";
-
-export const JOURNAL_HEADER = 16;
-const OPENED = 16;
-const SPOILED = 18;
-const RECORDS_START = 20;
-const COMMITTED = 1;
-const LENGTH = 3;
-const PAYLOAD = 5;
-export const RECORD_OVERHEAD = 9;
-/** So that any record fits the smallest bank, and none needs more memory than that. */
-export const MAX_PAYLOAD = SECTOR - RECORDS_START - JOURNAL_HEADER - RECORD_OVERHEAD;
+import { checkVacant, openHeader, viewOf, type Crc32 } from "./header.js";
+import {
+  COMMITTED,
+  JOURNAL_HEADER,
+  LENGTH,
+  MAX_PAYLOAD,
+  OPENED,
+  PAYLOAD,
+  RECORD_OVERHEAD,
+  RECORDS_START,
+  SPOILED,
+} from "./journal-format.js";
+import type { Runner } from "./runner.js";
+import { recordCrc, scan, type Framing } from "./scan.js";
+import { MARKER, SECTOR, WINDOW } from "./sizes.js";
 
 /** Gets each payload with the offset and size of its record. */
 export type VisitPayload = (payload: Uint8Array, offset: number, size: number) => void;

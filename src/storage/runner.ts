@@ -1,9 +1,7 @@
 import { fail, type FlashError } from "../errors.js";
 import type { Region } from "../region.js";
 import type { Step } from "../step.js";
-
-/** The unit in which every format erases. */
-export const SECTOR = 4096;
+import { SECTOR } from "./sizes.js";
 
 export interface StorageOptions {
   /** A native CRC-32, where the port does not already supply one. */

@@ -6,11 +6,10 @@
 
 import { isBlank } from "../bytes.js";
 import type { Step } from "../step.js";
-import { viewOf, WINDOW, type Crc32 } from "./header.js";
+import { viewOf, type Crc32 } from "./header.js";
 import type { Runner } from "./runner.js";
+import { MARKER, PAGE, WINDOW } from "./sizes.js";
 
-export const MARKER = 0xa5;
-export const PAGE = 256;
 /** No record is shorter, and this much of it gives its size. */
 const SIZE_KNOWN = 6;
 const SALT_RANGE = 0x40000000;

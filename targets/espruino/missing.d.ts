@@ -17,4 +17,3 @@ interface EspruinoStorage {
 
 declare function require(name: "Storage"): EspruinoStorage;
 declare function require(name: "crypto"): { SHA256(data: Uint8Array): ArrayBuffer };
-declare function require(name: "SpiNor"): typeof import("./modules/SpiNor.js");

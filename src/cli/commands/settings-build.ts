@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { Chip } from "../../chips/chip.js";
 import type { FlashError } from "../../errors.js";
-import { SECTOR } from "../../storage/runner.js";
+import { SECTOR } from "../../storage/sizes.js";
 import { openSettings } from "../../storage/settings/index.js";
 import { examples, jsonOption, parseChip, parseSectors, type JsonOption } from "../arguments.js";
 import { address, count, MIB, size } from "../display.js";

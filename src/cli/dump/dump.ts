@@ -1,6 +1,6 @@
 import { isBlank } from "../../bytes.js";
 import type { Region } from "../../region.js";
-import { SECTOR } from "../../storage/runner.js";
+import { SECTOR } from "../../storage/sizes.js";
 import { address, count, size } from "../display.js";
 import { about, reasonOf } from "../failure.js";
 import { readInput } from "../files.js";

@@ -6,11 +6,11 @@
 import { crc32 } from "../../../targets/node/index.js";
 import type { FlashError } from "../../errors.js";
 import { openHeader, viewOf } from "../../storage/header.js";
-import { JOURNAL_HEADER } from "../../storage/journal.js";
+import { JOURNAL_HEADER } from "../../storage/journal-format.js";
 import { decodeHeader, HEADER_SIZE, LOG_MAGIC } from "../../storage/log/format.js";
 import { JOURNAL_SIZE } from "../../storage/ota/ledger.js";
 import { MCUBOOT_MAGIC, UPDATES_MAGIC } from "../../storage/ota/state.js";
-import { SECTOR } from "../../storage/runner.js";
+import { SECTOR } from "../../storage/sizes.js";
 import { SETTINGS_MAGIC } from "../../storage/settings/entries.js";
 
 export type Kind = "log" | "settings" | "ota" | "mcuboot";

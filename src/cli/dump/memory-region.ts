@@ -3,7 +3,7 @@
 import { createSha256, crc32, sha256 } from "../../../targets/node/index.js";
 import { fail } from "../../errors.js";
 import { checkRange, type Region } from "../../region.js";
-import { SECTOR } from "../../storage/runner.js";
+import { SECTOR } from "../../storage/sizes.js";
 
 /** The options that give every storage layer Node's own CRC and hash. */
 export const NATIVE = { crc32, sha256, createSha256 };

@@ -2,7 +2,7 @@
 
 import { basename } from "node:path";
 import type { Wear } from "../../storage/log/index.js";
-import { SECTOR } from "../../storage/runner.js";
+import { SECTOR } from "../../storage/sizes.js";
 import { address, count, percent, size } from "../display.js";
 import { printable } from "../escape.js";
 

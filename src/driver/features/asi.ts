@@ -75,7 +75,9 @@ export function useAsi(flash: Flash, pin: Pin): void {
         return next;
       }
       // The pin may be at fault, so the status register has the last word.
-      return poll.call(device, { typical: 0, max: 0 }, next);
+      const lastPoll = poll.call(device, { typical: 0, max: timing.max }, next);
+      (device.operation as Operation).waited = Infinity;
+      return lastPoll;
     };
     return check();
   };

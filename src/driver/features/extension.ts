@@ -1,5 +1,6 @@
 /** What the optional modules share. */
 
+import { LEFT_OUT } from "../../chips/details.js";
 import { fail, type FlashError } from "../../errors.js";
 import type { Bus, Pin } from "../../hal.js";
 import type { Step } from "../../step.js";
@@ -25,7 +26,11 @@ export interface Extensions {
 export type ExtendedDevice = Device & Extensions;
 
 export function deviceOf(flash: Flash): ExtendedDevice {
-  return (flash && (flash as OpenFlash).device) || fail("ARGUMENT", "expected an open flash");
+  const device =
+    (flash && (flash as OpenFlash).device) || fail("ARGUMENT", "expected an open flash");
+  const details = LEFT_OUT[device.chip.name];
+  if (details) Object.assign(device.chip, details);
+  return device;
 }
 
 export function required<T>(device: Device, feature: T | undefined, name: string): T {

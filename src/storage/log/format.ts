@@ -14,8 +14,8 @@
  */
 
 import { viewOf, type Crc32 } from "../header.js";
-import { SECTOR } from "../runner.js";
-import { MARKER, recordCrc, type Framing } from "../scan.js";
+import { recordCrc, type Framing } from "../scan.js";
+import { MARKER, SECTOR } from "../sizes.js";
 
 export const LOG_MAGIC = 0x534e4c01;
 export const HEADER_SIZE = 64;

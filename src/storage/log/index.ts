@@ -2,12 +2,13 @@ import { crc32 } from "../../bytes.js";
 import { fail } from "../../errors.js";
 import { checkBytes, type Region } from "../../region.js";
 import type { Step } from "../../step.js";
-import { checkRegion, Runner, SECTOR, type Finish, type StorageOptions } from "../runner.js";
+import { checkRegion, Runner, type Finish, type StorageOptions } from "../runner.js";
 import { CURSOR, DATA, FIRST_ID, MAX_DATA, type Entry } from "./format.js";
 import { mount } from "./mount.js";
 import { readRecords, type LogRange, type LogRecord } from "./read.js";
 import { Ring } from "./ring.js";
 import { Writer } from "./write.js";
+import { SECTOR } from "../sizes.js";
 
 export type { LogRange, LogRecord };
 

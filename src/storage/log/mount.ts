@@ -4,8 +4,6 @@ import { isBlank } from "../../bytes.js";
 import { fail } from "../../errors.js";
 import type { Step } from "../../step.js";
 import { checkVacant } from "../header.js";
-import { SECTOR } from "../runner.js";
-import { PAGE } from "../scan.js";
 import {
   CURSOR,
   decodeRecord,
@@ -19,6 +17,7 @@ import {
   type Header,
 } from "./format.js";
 import type { Ring } from "./ring.js";
+import { PAGE, SECTOR } from "../sizes.js";
 
 /**
  * A binary search for the highest sequence number. Damaged and retired sectors can mislead it,

@@ -1,8 +1,8 @@
 import type { Step } from "../../step.js";
-import { SECTOR, type Runner } from "../runner.js";
-import { PAGE } from "../scan.js";
+import { type Runner } from "../runner.js";
 import { DATA, decodeRecord, RECORDS_START } from "./format.js";
 import type { Ring } from "./ring.js";
+import { PAGE, SECTOR } from "../sizes.js";
 
 export interface LogRecord {
   id: number;

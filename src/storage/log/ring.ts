@@ -1,6 +1,6 @@
 import type { Step } from "../../step.js";
 import { openHeader, type Crc32 } from "../header.js";
-import { SECTOR, type Runner } from "../runner.js";
+import { type Runner } from "../runner.js";
 import { scan, type Framing, type Visit } from "../scan.js";
 import {
   decodeHeader,
@@ -11,6 +11,7 @@ import {
   type Header,
   type State,
 } from "./format.js";
+import { SECTOR } from "../sizes.js";
 
 /**
  * What is known of an open log. Sectors are used strictly in turn: sequence number n lives in

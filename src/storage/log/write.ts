@@ -1,7 +1,5 @@
 import { fail } from "../../errors.js";
 import type { Step } from "../../step.js";
-import { SECTOR } from "../runner.js";
-import { PAGE } from "../scan.js";
 import {
   DATA,
   encodeHeader,
@@ -15,6 +13,7 @@ import {
 } from "./format.js";
 import { readRecords } from "./read.js";
 import type { Ring } from "./ring.js";
+import { PAGE, SECTOR } from "../sizes.js";
 
 /** A batch is written this many bytes at a time. */
 const BATCH_BYTES = 1024;

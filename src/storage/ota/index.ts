@@ -1,13 +1,14 @@
 import { fail } from "../../errors.js";
 import { checkRange, type Region } from "../../region.js";
 import type { Step } from "../../step.js";
-import { checkRegion, Runner, SECTOR, type Finish } from "../runner.js";
+import { checkRegion, Runner, type Finish } from "../runner.js";
 import { checkImage, type StreamingHash } from "./digest.js";
 import { JOURNAL_SIZE, Ledger } from "./ledger.js";
 import { signedBytes, type Manifest } from "./manifest.js";
 import { checkHashes, receiver, type Receiver, type ReceiverOptions } from "./receiver.js";
 import { BLOCK } from "./slot-writer.js";
 import { UPDATES_MAGIC, type UpdateState } from "./state.js";
+import { SECTOR } from "../sizes.js";
 
 export { signedBytes };
 export type { Manifest, StreamingHash };

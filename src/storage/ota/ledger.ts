@@ -1,8 +1,9 @@
 import { crc32 } from "../../bytes.js";
 import type { Step } from "../../step.js";
 import { Journal, type Fill } from "../journal.js";
-import { SECTOR, type Runner, type StorageOptions } from "../runner.js";
+import { type Runner, type StorageOptions } from "../runner.js";
 import { decodeState, encodeState, type UpdateState } from "./state.js";
+import { SECTOR } from "../sizes.js";
 
 /** The journal is the last two sectors of the region. */
 export const JOURNAL_SIZE = 2 * SECTOR;

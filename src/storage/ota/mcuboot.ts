@@ -8,12 +8,13 @@ import { fail } from "../../errors.js";
 import type { Region } from "../../region.js";
 import type { Step } from "../../step.js";
 import { viewOf } from "../header.js";
-import { checkRegion, Runner, SECTOR } from "../runner.js";
+import { checkRegion, Runner } from "../runner.js";
 import { checkImage, DIGEST_SIZE, type Hashes } from "./digest.js";
 import { JOURNAL_SIZE, Ledger } from "./ledger.js";
 import { fromHex, toHex } from "./manifest.js";
 import { checkHashes, receiver, type Receiver, type ReceiverOptions } from "./receiver.js";
 import { MCUBOOT_MAGIC, type UpdateState } from "./state.js";
+import { SECTOR } from "../sizes.js";
 
 const IMAGE_MAGIC = 0x96f3b83d;
 const IMAGE_HEADER_SIZE = 32;

@@ -1,6 +1,6 @@
 import type { Step } from "../../step.js";
-import { SECTOR, type Runner } from "../runner.js";
-import { PAGE } from "../scan.js";
+import { type Runner } from "../runner.js";
+import { PAGE, SECTOR } from "../sizes.js";
 
 export const BLOCK = 0x10000;
 

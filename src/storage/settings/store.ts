@@ -1,7 +1,8 @@
 import { sameBytes } from "../../bytes.js";
 import { fail } from "../../errors.js";
 import type { Step } from "../../step.js";
-import { MAX_PAYLOAD, RECORD_OVERHEAD, type Fill, type Journal } from "../journal.js";
+import { MAX_PAYLOAD, RECORD_OVERHEAD } from "../journal-format.js";
+import type { Fill, Journal } from "../journal.js";
 import type { Finish } from "../runner.js";
 import { DELETED, eachEntry, encodeEntry, keyOf, nameOf, valueOf, type Value } from "./entries.js";
 
@@ -105,7 +106,8 @@ export function listKeys(journal: Journal, finish: Finish<string[]>): Step {
 }
 
 export function update(journal: Journal, changes: readonly Change[], finish: Finish<void>): Step {
-  if (!Array.isArray(changes)) fail("ARGUMENT", "give a list of [key, value] pairs");
+  if (!Array.isArray(changes) || !changes.every(Array.isArray))
+    fail("ARGUMENT", "give a list of [key, value] pairs");
   const given = changes.map((change) => encodeEntry(change[0], change[1]));
   const names = given.map(nameOf);
   const total = (entries: Uint8Array[], each: number) =>

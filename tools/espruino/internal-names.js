@@ -12,20 +12,22 @@ const isMember = (node) =>
   ts.isTypeElement(node) ||
   (ts.isParameter(node) && ts.isParameterPropertyDeclaration(node, node.parent));
 
+const isPrivate = (node) =>
+  ts.canHaveModifiers(node) && ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private;
+
 function isMarkedInternal(node, file) {
-  if (ts.canHaveModifiers(node) && ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private) {
-    return true;
-  }
+  if (isPrivate(node)) return true;
   const comments = ts.getLeadingCommentRanges(file.text, node.pos) ?? [];
   return comments.some(({ pos, end }) => file.text.slice(pos, end).includes("@internal"));
 }
 
 /**
- * The property names that a minifier may shorten: those that are declared only as private or
- * under an `@internal` tag, and that are neither exported nor built into JavaScript.
+ * `shortenable` has the property names that are declared only as private or under an `@internal`
+ * tag, and are not built into JavaScript. `privates` has each class's private members.
  */
 export function internalNames(folders) {
   const internal = new Set();
+  const privates = new Map();
   const kept = new Set(BUILT_INS);
   const paths = folders.flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
@@ -40,9 +42,15 @@ export function internalNames(folders) {
     const visit = (node, inherited) => {
       const hidden = inherited || (node !== file && isMarkedInternal(node, file));
       if (isMember(node) && node.name) (hidden ? internal : kept).add(node.name.getText());
+      if (ts.isClassDeclaration(node)) privates.set(node.name.text, []);
+      if (isMember(node) && isPrivate(node)) {
+        privates
+          .get(ts.findAncestor(node, ts.isClassDeclaration).name.text)
+          .push(node.name.getText());
+      }
       ts.forEachChild(node, (child) => visit(child, hidden));
     };
     visit(file, false);
   }
-  return [...internal].filter((name) => !kept.has(name)).sort();
+  return { shortenable: [...internal].filter((name) => !kept.has(name)), privates };
 }

@@ -1,0 +1,8 @@
+/** The unit in which every format erases. */
+export const SECTOR = 4096;
+/** The most that one program, and so one power cut, can touch. */
+export const PAGE = 256;
+/** The most that storage reads at once, unless one record is longer. */
+export const WINDOW = 512;
+/** The first byte of every record. */
+export const MARKER = 0xa5;

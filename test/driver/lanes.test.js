@@ -1,0 +1,167 @@
+import assert from "node:assert/strict";
+import { openFlash } from "spi-nor";
+import { useLanes } from "spi-nor/lanes";
+import { useLowPower } from "spi-nor/low-power";
+import { softSpi } from "spi-nor/soft-spi";
+import { openStream } from "spi-nor/stream";
+import {
+  assertUnchanged,
+  CHIPS,
+  emulate,
+  NAMES,
+  pattern,
+  rejects,
+  rig,
+  throws,
+} from "../support/rig.js";
+
+async function pinRig(name, lanes, mode, emulator) {
+  const chip = emulate(name, emulator);
+  const { cs, sck, io0, io1, io2, io3 } = chip.pins;
+  const oneWay = (pin) => ({ read: () => pin.read(), write: (level) => pin.write(level) });
+  const data = {
+    1: { io0: oneWay(io0), io1: oneWay(io1) },
+    2: { io0, io1 },
+    4: { io0, io1, io2, io3 },
+  }[lanes];
+  const bus = softSpi({ cs, sck, ...data, mode, hz: 10e6, clock: chip.clock });
+  assert.equal(bus.lanes, lanes);
+  return { chip, flash: await openFlash({ bus, clock: chip.clock, chips: CHIPS }) };
+}
+
+const WIDEST = { LE25S161: [2, 1], LE25S80FD: [2, 1], "TH25D-20LA": [2, 2], GPR25L1603E: [4, 4] };
+
+describe("lanes", () => {
+  for (const name of NAMES) {
+    it(`${name}: works pin by pin on 1, 2 and 4 lanes, in modes 0 and 3`, async () => {
+      for (const lanes of [1, 2, 4]) {
+        for (const mode of [0, 3]) {
+          const { chip, flash } = await pinRig(name, lanes, mode);
+          const [read, program] = WIDEST[name];
+          const continuous = lanes >= read && program > 1;
+          assert.deepEqual(await useLanes(flash, { continuous }), {
+            read: Math.min(read, lanes),
+            program: program <= lanes ? program : 1,
+          });
+          await flash.erase(0x12000, 4096);
+          await flash.write(0x120f5, pattern(300), { verify: true });
+          assert.deepEqual(chip.peek(0x120f5, 300), pattern(300));
+          for (const at of [0, 100])
+            assert.deepEqual(await flash.read(0x120f5 + at, 9), pattern(300).slice(at, at + 9));
+          assert.equal(chip.continuousRead, continuous);
+          await flash.close();
+          assert.equal(chip.continuousRead, false);
+        }
+      }
+    });
+  }
+
+  it("leaves the opcode out of continuous reads", async () => {
+    const { chip, flash } = await rig("GPR25L1603E", {
+      lanes: 4,
+      emulator: { image: pattern(64) },
+    });
+    await useLanes(flash, { continuous: true });
+    await flash.read(0, 4);
+    chip.resetStats();
+    await flash.read(8, 4);
+    assert.equal(Math.round(chip.stats.wireTime * 20), 6 + 6 + 8);
+    await flash.sleep();
+    assert.deepEqual(await flash.read(0, 64), pattern(64));
+  });
+
+  it("keeps to each command's rate limit", async () => {
+    const { flash } = await rig("LE25S161", { hz: 60e6, lanes: 2 });
+    assert.deepEqual(await useLanes(flash), { read: 1, program: 1 });
+  });
+
+  it("sets QE once, keeps the other bits, and clears it on request", async () => {
+    for (const [status, options, expected, writes, lanes] of [
+      [0x04, {}, 0x44, 1, 4],
+      [0x44, {}, 0x44, 0, 4],
+      [0x84, {}, 0x84, 0, 2],
+      [0x44, { lanes: 2 }, 0x44, 0, 2],
+      [0x44, { lanes: 2, clearQuadEnable: true }, 0x04, 1, 2],
+    ]) {
+      const { chip, flash } = await rig("GPR25L1603E", { lanes: 4, emulator: { status } });
+      assert.equal((await useLanes(flash, options)).read, lanes);
+      assert.deepEqual([chip.status, chip.stats.statusWrites], [expected, writes]);
+    }
+  });
+
+  it("refuses what cannot be had, and changes nothing", async () => {
+    const { chip, flash } = await rig("GPR25L1603E", { lanes: 2 });
+    await rejects(useLanes(flash, { continuous: true }), "UNSUPPORTED");
+    await rejects(useLanes(flash, { lanes: 3 }), "ARGUMENT");
+    await useLanes(flash);
+    await rejects(useLanes(flash), "STATE");
+    assertUnchanged(chip);
+    throws(() => softSpi({ ...chip.pins, hz: 1e6, mode: 1 }), "ARGUMENT");
+    throws(() => softSpi({ ...chip.pins }), "ARGUMENT");
+  });
+});
+
+describe("low power", () => {
+  it("programs with 0Ah and reads with 03h", async () => {
+    const { chip, flash } = await rig("LE25S161");
+    useLowPower(flash);
+    await flash.write(0, pattern(300), { verify: true });
+    const { opcodes } = chip.stats;
+    assert.deepEqual([opcodes[0x0a], opcodes[0x03], opcodes[0x02]], [2, 2, undefined]);
+  });
+
+  it("is UNSUPPORTED on a bus too fast for it, or a chip without it", async () => {
+    for (const [name, hz] of [
+      ["LE25S161", 40e6],
+      ["GPR25L1603E", 1e6],
+    ]) {
+      const { flash } = await rig(name, { hz });
+      throws(() => useLowPower(flash), "UNSUPPORTED");
+    }
+  });
+});
+
+describe("HOLD stream", () => {
+  const image = pattern(20000);
+
+  for (const name of ["LE25S161", "LE25S80FD"]) {
+    it(`${name}: pauses one read command while another device uses the wires`, async () => {
+      const { chip, flash } = await pinRig(name, 1, 0, { image });
+      const { sck, io1, hold } = chip.pins;
+      chip.resetStats();
+      const stream = openStream(flash, 10, hold);
+      for (let at = 10; at < 70; at += 20) {
+        assert.deepEqual(await stream.read(20), image.slice(at, at + 20));
+        assert.deepEqual([chip.selected, io1.driver], [true, "none"]);
+        for (let edge = 1; edge <= 10; edge++) sck.write(edge % 2);
+      }
+      await stream.close();
+      assert.deepEqual([chip.stats.reads, chip.selected, hold.read()], [1, false, 1]);
+      await rejects(stream.read(1), "CLOSED");
+    });
+  }
+
+  it("gives way to other calls, and goes on where it was", async () => {
+    const { chip, flash } = await rig("LE25S161", { emulator: { image } });
+    const stream = openStream(flash, 0, chip.pins.hold);
+    const pieces = [
+      stream.read(12000),
+      flash.write(30000, pattern(9)),
+      stream.read(new Uint8Array(8000)),
+    ];
+    assert.deepEqual(await Promise.all(pieces), [
+      image.slice(0, 12000),
+      undefined,
+      image.slice(12000),
+    ]);
+    assert.deepEqual(flash.readSync(30000, 9), pattern(9));
+    chip.cutPower();
+    await rejects(stream.read(8), "NO_CHIP");
+  });
+
+  it("is UNSUPPORTED without a HOLD pin on the chip, or in mode 3", async () => {
+    for (const { chip, flash } of [await rig("TH25D-20LA"), await pinRig("LE25S161", 1, 3)]) {
+      throws(() => openStream(flash, 0, chip.pins.hold), "UNSUPPORTED");
+    }
+  });
+});

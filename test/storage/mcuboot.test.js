@@ -1,0 +1,108 @@
+import assert from "node:assert/strict";
+import { TEARS } from "spi-nor/emulator";
+import { openMcuboot } from "spi-nor/mcuboot";
+import { mcubootImage } from "../support/mcuboot-image.js";
+import { assertUnchanged, blank, NAMES, pattern, rejects } from "../support/rig.js";
+import { HASHES, manifestOf, regionRig, stage } from "../support/storage.js";
+
+const SLOT = 6 * 4096;
+const IMAGE = mcubootImage(pattern(5000), { counter: 3 });
+const MAGIC = new Uint8Array(Uint32Array.of(0xf395c277, 0x7fefd260, 0x0f505235, 0x8079b62c).buffer);
+const trailerOf = (dump, length) => dump().subarray(SLOT - length, SLOT);
+
+describe("MCUboot", () => {
+  for (const name of NAMES) {
+    it(`${name}: puts the image at the slot's start, and writes the magic last`, async () => {
+      const { chip, region, dump, offset } = await regionRig(name, 8);
+      const mcuboot = await openMcuboot(region, HASHES);
+      let last;
+      chip.onOperation = ({ address, length }) =>
+        address < offset + SLOT && (last = [address - offset, length]);
+      await stage(mcuboot, IMAGE);
+      assert.deepEqual(dump().subarray(0, IMAGE.length), IMAGE);
+      assert.deepEqual(trailerOf(dump, 4096), Uint8Array.of(...blank(4080), ...MAGIC));
+      assert.deepEqual([last, mcuboot.status().state], [[SLOT - 16, 16], "staged"]);
+    });
+  }
+
+  it("sets image-ok for a permanent swap, at each alignment", async () => {
+    for (const [maxAlign, fromEnd] of [
+      [8, 24],
+      [16, 32],
+      [32, 64],
+    ]) {
+      const { region, dump } = await regionRig("LE25S161", 8);
+      await stage(
+        await openMcuboot(region, { ...HASHES, permanent: true, maxAlign }),
+        mcubootImage(pattern(99)),
+      );
+      assert.deepEqual(trailerOf(dump, fromEnd).subarray(0, 2), Uint8Array.of(1, 0xff));
+      assert.deepEqual(
+        trailerOf(dump, 16).subarray(0, 3),
+        Uint8Array.from(maxAlign === 8 ? [0x77, 0xc2, 0x95] : [maxAlign, 0, 0x2d]),
+      );
+    }
+  });
+
+  it("writes no trailer for an image that MCUboot would not take", async () => {
+    const changed = (at) => IMAGE.map((byte, i) => (i === at ? byte ^ 0x40 : byte));
+    const bad = [0, 9, 10, 14, 600, 5512, 5524, 5527, IMAGE.length - 36, IMAGE.length - 1].map(
+      changed,
+    );
+    for (const image of [
+      ...bad,
+      IMAGE.subarray(0, -1),
+      pattern(9),
+      mcubootImage(pattern(9), { flags: 4 }),
+    ]) {
+      const { region, dump } = await regionRig("LE25S161", 8);
+      await rejects(stage(await openMcuboot(region, HASHES), image), "VERIFY");
+      assert.deepEqual(trailerOf(dump, 64), blank(64));
+    }
+  });
+
+  it("keeps the trailer's sector free, and needs a streaming hash", async () => {
+    const { chip, region } = await regionRig("LE25S161", 8);
+    const mcuboot = await openMcuboot(region, HASHES);
+    chip.resetStats();
+    await rejects(mcuboot.begin(manifestOf(pattern(SLOT - 4095))), "FULL");
+    await rejects(openMcuboot(region, { sha256: HASHES.sha256 }), "UNSUPPORTED");
+    assertUnchanged(chip);
+  });
+
+  it("starts afresh once MCUboot has swapped the image out", async () => {
+    const { region, poke } = await regionRig("LE25S161", 8);
+    const mcuboot = await openMcuboot(region, HASHES);
+    await stage(mcuboot, IMAGE);
+    await stage(mcuboot, IMAGE);
+    poke(SLOT - 16, blank(16));
+    assert.equal(await mcuboot.begin(manifestOf(IMAGE)), 0);
+  });
+
+  it("shows the magic only over a whole image, wherever the power is cut", async () => {
+    const next = mcubootImage(pattern(4500, 2));
+    for (let number = 0, cut = true; cut; number++) {
+      const { chip, region, dump, restart } = await regionRig("LE25S161", 8);
+      const mcuboot = await openMcuboot(region, HASHES);
+      await stage(mcuboot, IMAGE);
+      let countdown = number;
+      chip.onOperation = ({ duration }) =>
+        countdown-- === 0 && chip.cutPowerAfter(duration / 2, TEARS[number % TEARS.length]);
+      cut = await stage(mcuboot, next).then(
+        () => false,
+        (error) => error.code === "NO_CHIP" || Promise.reject(error),
+      );
+      chip.onOperation = undefined;
+      const restarted = await restart();
+      if (Buffer.from(trailerOf(dump, 16)).equals(MAGIC)) {
+        assert.ok(
+          [IMAGE, next].some((image) =>
+            Buffer.from(image).equals(dump().subarray(0, image.length)),
+          ),
+        );
+      }
+      await stage(await openMcuboot(restarted, HASHES), next);
+      assert.deepEqual([dump().subarray(0, next.length), trailerOf(dump, 16)], [next, MAGIC]);
+    }
+  });
+});

@@ -1,0 +1,89 @@
+import { resolve } from "node:path";
+import * as chips from "../../dist/lib/src/chips/index.js";
+import * as journal from "../../dist/lib/targets/espruino/modules/SpiNorJournal.js";
+import * as storage from "../../dist/lib/targets/espruino/modules/SpiNorStorage.js";
+import { ESPRUINO, lib } from "../entry-points.js";
+import { createMinifier } from "./minify.js";
+
+/** Source modules that a bundle takes from another bundle, rather than copying them. */
+const SHARED = {
+  "src/errors.js": "SpiNorStorage",
+  "src/storage/header.js": "SpiNorStorage",
+  "src/storage/runner.js": "SpiNorStorage",
+  "src/storage/scan.js": "SpiNorStorage",
+  "src/storage/journal.js": "SpiNorJournal",
+};
+const STORAGE_BUNDLE = /Storage|Journal|Log|Settings|Ota|Mcuboot/;
+
+/** The parts of a chip's description that the driver itself never reads. */
+const DETAILS = [
+  "statusWrite",
+  "reset",
+  "nop",
+  "asi",
+  "hold",
+  "lowPower",
+  "wideReads",
+  "widePrograms",
+  "quadEnable",
+  "otp",
+  "idReads",
+  "uniqueId",
+  "sfdp",
+];
+const DETAILS_PLACE = "__DETAILS__";
+
+const pick = (chip, wanted) =>
+  Object.fromEntries(Object.entries(chip).filter(([key]) => wanted(key)));
+
+/** Each optional module gets the details that its code mentions, for all the chips. */
+function withDetails(code) {
+  const used = (key) => DETAILS.includes(key) && new RegExp(`\\.${key}\\b`).test(code);
+  const table = Object.values(chips)
+    .map((chip) => [chip.name, pick(chip, used)])
+    .filter(([, details]) => Object.keys(details).length);
+  return code.replace(DETAILS_PLACE, JSON.stringify(Object.fromEntries(table)));
+}
+
+const minifyDriver = createMinifier();
+const minifyStorage = createMinifier(Object.keys({ ...storage, ...journal }));
+
+const plugin = (name) => ({
+  name: "espruino",
+  resolveId(source, importer) {
+    if (source in chips) return source;
+    const path = importer && resolve(importer, "..", source);
+    if (path === lib("src/bytes.js")) return lib("targets/espruino/bytes.js");
+    const owner = SHARED[Object.keys(SHARED).find((shared) => lib(shared) === path)];
+    return owner && owner !== name && STORAGE_BUNDLE.test(name)
+      ? { id: owner, external: true }
+      : null;
+  },
+  load(id) {
+    if (id === lib("src/chips/details.js")) return `export const LEFT_OUT = ${DETAILS_PLACE};`;
+    if (!(id in chips)) return null;
+    const core = pick(chips[id], (key) => !DETAILS.includes(key));
+    // A chip's module is its description with `connect` added, and makes itself known to the driver.
+    return `const driver = require("SpiNor");
+      driver.chips.push(module.exports = ${JSON.stringify(core).slice(0, -1)}, connect: driver.connect });`;
+  },
+  renderChunk: (code) =>
+    (STORAGE_BUNDLE.test(name) ? minifyStorage : minifyDriver)(withDetails(code)),
+});
+
+const bundle = (name, input) => ({
+  input,
+  plugins: [plugin(name)],
+  output: {
+    file: `dist/espruino/${name}.min.js`,
+    format: "cjs",
+    exports: "auto",
+    strict: false,
+    esModule: false,
+  },
+});
+
+export const espruinoBundles = [
+  ...Object.entries(ESPRUINO).map(([name, path]) => bundle(name, lib(path))),
+  ...Object.keys(chips).map((name) => bundle(`SpiNor${name}`, name)),
+];

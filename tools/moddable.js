@@ -1,0 +1,31 @@
+import { posix } from "node:path";
+import { lib, MODDABLE } from "./entry-points.js";
+
+/** Moddable finds modules by the names in its manifest, not by relative path. */
+const bareSpecifiers = {
+  name: "bare-specifiers",
+  renderChunk: (code, chunk) =>
+    code.replace(
+      /^((?:import|export)\b.*?)'(\.\.?\/.*)\.js';$/gm,
+      (_, start, path) => `${start}'${posix.join(posix.dirname(chunk.fileName), path)}';`,
+    ),
+};
+
+/** Shared code goes by folder, so that a manifest can take the driver's and leave the rest. */
+const chunkFileNames = ({ moduleIds }) => {
+  const folder = /features|storage/.exec(moduleIds.map((id) => id.slice(lib("").length)).join());
+  return `spi-nor/internal/${folder ?? "driver"}/[name].js`;
+};
+
+export const moddableBundle = {
+  input: Object.fromEntries(Object.entries(MODDABLE).map(([name, path]) => [name, lib(path)])),
+  external: ["embedded:io/spi", "embedded:io/digital", "time", "timer", "crypt"],
+  plugins: [bareSpecifiers],
+  output: {
+    dir: "dist/moddable",
+    format: "es",
+    chunkFileNames,
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+  },
+};
