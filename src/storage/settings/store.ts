@@ -108,7 +108,8 @@ export function listKeys(journal: Journal, finish: Finish<string[]>): Step {
 export function update(journal: Journal, changes: readonly Change[], finish: Finish<void>): Step {
   if (!Array.isArray(changes) || !changes.every(Array.isArray))
     fail("ARGUMENT", "give a list of [key, value] pairs");
-  const given = changes.map((change) => encodeEntry(change[0], change[1]));
+  // Latest first, so that a search finds the change that decides its key.
+  const given = changes.map((change) => encodeEntry(change[0], change[1])).reverse();
   const names = given.map(nameOf);
   const total = (entries: Uint8Array[], each: number) =>
     entries.reduce((sum, entry) => sum + entry.length + each, 0);
@@ -119,13 +120,13 @@ export function update(journal: Journal, changes: readonly Change[], finish: Fin
   // Keeping that within a bank means that a snapshot always fits, so deleting always works.
   let weight = 0;
   const compare = (entry: Uint8Array) => {
-    const index = names.lastIndexOf(nameOf(entry));
+    const index = names.indexOf(nameOf(entry));
     if (index >= 0) differs[index] = !sameBytes(entry, given[index]);
     weight += entry.length + RECORD_OVERHEAD;
   };
 
   const write = (): Step | void => {
-    const entries = given.filter((_, i) => differs[i] && names.lastIndexOf(names[i]) === i);
+    const entries = given.filter((_, i) => differs[i] && names.indexOf(names[i]) === i);
     if (!entries.length) return finish();
     const compact = (): Step => {
       const fill = snapshot(journal, entries);
