@@ -8,6 +8,69 @@ export interface PartitionOptions {
 type Method = "read" | "write" | "erase" | "readSync" | "writeSync" | "eraseSync";
 type Call = (address: number, what: number | Uint8Array, options?: JobOptions) => unknown;
 
+class Partition implements Region {
+  readonly pageSize: number;
+  readonly sectorSize: number;
+  readonly eraseSize: number;
+  readonly offset: number;
+
+  constructor(
+    private readonly parent: Region,
+    private readonly start: number,
+    readonly size: number,
+    readonly readOnly: boolean,
+  ) {
+    this.pageSize = parent.pageSize;
+    this.sectorSize = parent.sectorSize;
+    this.eraseSize = parent.eraseSize;
+    this.offset = (parent.offset || 0) + start;
+  }
+
+  read(address: number, target: number | Uint8Array, options?: JobOptions): Promise<Uint8Array> {
+    return this.forward("read", address, target, options);
+  }
+
+  write(address: number, data: Uint8Array, options?: JobOptions): Promise<void> {
+    return this.forward("write", address, data, options);
+  }
+
+  erase(address: number, length: number, options?: JobOptions): Promise<void> {
+    return this.forward("erase", address, length, options);
+  }
+
+  readSync(address: number, target: number | Uint8Array, options?: JobOptions): Uint8Array {
+    return this.forward("readSync", address, target, options);
+  }
+
+  writeSync(address: number, data: Uint8Array, options?: JobOptions): void {
+    this.forward("writeSync", address, data, options);
+  }
+
+  eraseSync(address: number, length: number, options?: JobOptions): void {
+    this.forward("eraseSync", address, length, options);
+  }
+
+  private forward<T>(
+    method: Method,
+    address: number,
+    what: number | Uint8Array,
+    options?: JobOptions,
+  ): T {
+    try {
+      // Data of the wrong type has no length to check; the parent refuses it.
+      const length =
+        what instanceof Uint8Array ? what.length : method.startsWith("write") ? 0 : what;
+      checkRange(this.size, address, length, 1);
+      if (this.readOnly && !method.startsWith("read"))
+        fail("PROTECTED", "the partition is read-only");
+    } catch (failure) {
+      if (method.endsWith("Sync")) throw failure;
+      return Promise.reject(failure) as T;
+    }
+    return (this.parent[method] as Call)(this.start + address, what, options) as T;
+  }
+}
+
 /** A bounded view of `region`, with addresses of its own that start at 0. */
 export function partition(
   region: Region,
@@ -17,47 +80,5 @@ export function partition(
 ): Region {
   checkRange(region.size, offset, size, region.sectorSize);
   if (!size) fail("RANGE", "a partition cannot be empty");
-  const readOnly = !!(region.readOnly || (options && options.readOnly));
-
-  const forward = (
-    method: Method,
-    address: number,
-    what: number | Uint8Array,
-    job?: JobOptions,
-  ) => {
-    const isData = what instanceof Uint8Array;
-    // Data of the wrong type has no length to check; the region refuses it.
-    const length = isData ? what.length : method.startsWith("write") ? 0 : what;
-    checkRange(size, address, length, 1);
-    if (readOnly && !method.startsWith("read")) fail("PROTECTED", "the partition is read-only");
-    return (region[method] as Call)(offset + address, what, job);
-  };
-  const blocking =
-    (method: Method): Call =>
-    (address, what, job) =>
-      forward(method, address, what, job);
-  const promised =
-    (method: Method): Call =>
-    (address, what, job) => {
-      try {
-        return forward(method, address, what, job);
-      } catch (error) {
-        return Promise.reject(error);
-      }
-    };
-
-  return {
-    size,
-    pageSize: region.pageSize,
-    sectorSize: region.sectorSize,
-    eraseSize: region.eraseSize,
-    offset: (region.offset || 0) + offset,
-    readOnly,
-    read: promised("read"),
-    write: promised("write"),
-    erase: promised("erase"),
-    readSync: blocking("readSync"),
-    writeSync: blocking("writeSync"),
-    eraseSync: blocking("eraseSync"),
-  } as Region;
+  return new Partition(region, offset, size, !!(region.readOnly || (options && options.readOnly)));
 }

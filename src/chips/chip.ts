@@ -41,7 +41,7 @@ export interface Protection {
    * KiB protected for each value of those bits: from the top, or from the bottom if negative.
    * A value past the end of the list counts as the whole chip.
    */
-  readonly areas: readonly number[];
+  readonly areas: ArrayLike<number>;
   /** CMP, which protects the rest of the chip instead. */
   readonly complement?: number;
   /** SRP1, which locks the status register until power-off, or with S7 for ever. */

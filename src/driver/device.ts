@@ -9,15 +9,18 @@ import {
   READ_STATUS,
   STATUS_BUSY,
   STATUS_WRITE_ENABLED,
+  SLEEP,
   WAKE,
   WRITE_ENABLE,
 } from "./opcodes.js";
 import { programTiming } from "./program-timing.js";
 import { recover } from "./recover.js";
-import { Scheduler } from "./scheduler.js";
+import { Scheduler, type Owner } from "./scheduler.js";
 
 /** The longest that one step keeps the bus, in seconds: a whole page at 1 MHz. */
 const STEP_WIRE_TIME = 0.0021;
+/** Bounds the memory of a port that reads into an array of its own. */
+const MOST_STEP_BYTES = 2048;
 /** Polls are an eighth of the typical time apart: in timer ticks from here on, or else in SHORT_POLLs. */
 const LONG_OPERATION = 2000;
 const SHORT_POLL = 20;
@@ -39,38 +42,41 @@ export interface Operation {
  * replace `readArray`, `programPage` and `awaitReady`.
  * @internal
  */
-export class Device {
+export class Device implements Owner {
   readonly scheduler: Scheduler;
   /** Set once the chip is identified. */
-  chip!: Chip;
-  jedecId = 0;
+  part!: Chip;
+  knownId!: number;
   asleep?: boolean;
   closed?: boolean;
-  /** A job failed, so the chip may be in any state. */
   unsure?: boolean;
   operation?: Operation;
+  idleBeforeSleep?: number;
   /** The most bytes that one step writes. */
   writeBytes: number;
   /** The most bytes that one step reads. */
   readBytes: number;
 
   constructor(
-    public bus: Bus,
-    readonly clock: Clock,
+    public wire: Bus,
+    readonly timer: Clock,
   ) {
-    this.scheduler = new Scheduler(clock);
-    this.writeBytes = this.readBytes = Math.ceil((bus.hz / 8) * STEP_WIRE_TIME);
+    this.scheduler = new Scheduler(timer, this);
+    this.writeBytes = this.readBytes = Math.min(
+      Math.ceil(wire.hz * (STEP_WIRE_TIME / 8)),
+      MOST_STEP_BYTES,
+    );
   }
 
   /** The first step of a job that talks to the chip. */
   whenAwake(next: Step): Step {
     return () => {
-      const chip = this.chip;
+      const chip = this.part;
       if (this.closed) fail("CLOSED", "the flash is closed");
       if (this.unsure) return recover(this, [chip], () => this.checkPresent(), next);
       if (this.asleep) {
         this.command(WAKE);
-        this.clock.delay(chip.wake as number);
+        this.timer.delay(chip.wake as number);
         this.asleep = false;
       }
       // A dip in the chip's supply ends 4-byte mode, and addresses would then be misread.
@@ -79,74 +85,81 @@ export class Device {
     };
   }
 
+  enterSleep(): Promise<void> {
+    const enter = this.whenAwake(() => {
+      const time = this.part.wake || fail("UNSUPPORTED", "the chip cannot sleep");
+      this.command(SLEEP);
+      this.asleep = true;
+      this.timer.delay(time);
+    });
+    return this.scheduler.submit(() => ({ step: () => (this.asleep ? undefined : enter) }));
+  }
+
+  onIdle(): (() => void) | void {
+    const idle = this.idleBeforeSleep;
+    if (idle === undefined || this.asleep || this.unsure || this.closed) return;
+    // The next call reports whatever stops the chip from sleeping.
+    return this.timer.after(idle * 1000, () => this.enterSleep().catch(() => {}));
+  }
+
   noChip(): never {
     fail("NO_CHIP", "no flash chip answers: check its power and the CS, SCK, SI and SO wiring");
   }
 
-  command(opcode: number): void {
-    this.bus.transfer(new Uint8Array([opcode]));
-  }
-
-  readRegister(opcode: number): number {
-    const reply = new Uint8Array(1);
-    this.bus.transfer(new Uint8Array([opcode]), undefined, reply);
-    return reply[0];
+  /** Sends an opcode, and gives the `replyBytes` that follow it as one number. */
+  command(opcode: number, replyBytes?: 1 | 3): number {
+    const reply = replyBytes ? new Uint8Array(replyBytes) : undefined;
+    this.wire.transfer(new Uint8Array([opcode]), undefined, reply);
+    return !reply ? 0 : reply.length > 1 ? (reply[0] << 16) | (reply[1] << 8) | reply[2] : reply[0];
   }
 
   /** S15 to S0. */
   readStatus(): number {
-    const high = this.chip.statusHigh;
-    return this.readRegister(READ_STATUS) | (high ? this.readRegister(high) << 8 : 0);
-  }
-
-  /** The JEDEC ID, or 0 if SO merely floats or is stuck. */
-  readId(): number {
-    const id = new Uint8Array(3);
-    this.bus.transfer(new Uint8Array([READ_ID]), undefined, id);
-    return id[0] && id[0] !== 0xff ? (id[0] << 16) | (id[1] << 8) | id[2] : 0;
+    const high = this.part.statusHigh;
+    return this.command(READ_STATUS, 1) | (high ? this.command(high, 1) << 8 : 0);
   }
 
   /** A chip that is gone looks ready, or blank. Only its ID tells. */
   checkPresent(): void {
-    if (this.readId() !== this.jedecId) this.noChip();
+    if (this.command(READ_ID, 3) !== this.knownId) this.noChip();
   }
 
   addressed(opcode: number, address: number, dummyByte?: boolean): Uint8Array {
     const head = [opcode, address >> 16, address >> 8, address];
-    if (this.chip.addressBytes === 4) head.splice(1, 0, address >>> 24);
+    if (this.part.addressBytes === 4) head.splice(1, 0, address >>> 24);
     if (dummyByte) head.push(0);
     return new Uint8Array(head);
   }
 
   readHead(address: number): Uint8Array {
-    const fast = this.bus.hz > this.chip.slowReadHz;
+    const fast = this.wire.hz > this.part.slowReadHz;
     return this.addressed(fast ? FAST_READ : READ, address, fast);
   }
 
   readArray(address: number, target: Uint8Array): void {
-    this.bus.transfer(this.readHead(address), undefined, target);
+    this.wire.transfer(this.readHead(address), undefined, target);
   }
 
   writeEnable(): void {
     this.command(WRITE_ENABLE);
-    const status = this.readRegister(READ_STATUS);
+    const status = this.command(READ_STATUS, 1);
     if ((status & (STATUS_BUSY | STATUS_WRITE_ENABLED)) !== STATUS_WRITE_ENABLED) this.noChip();
   }
 
   programPage(address: number, data: Uint8Array, next: Step, command?: ProgramCommand): Step {
-    command = command || this.chip.program;
+    command = command || this.part.program;
     this.writeEnable();
-    this.bus.transfer(this.addressed(command.opcode, address), data);
+    this.wire.transfer(this.addressed(command.opcode, address), data);
     return this.awaitReady(programTiming(command, data.length), next);
   }
 
   /** `next` runs once the operation that has just been started is over. */
   awaitReady(timing: Timing, next: Step): Step {
     const operation = (this.operation = { timing, waited: timing.typical });
-    const tick = timing.typical < LONG_OPERATION ? SHORT_POLL : this.clock.resolution;
+    const tick = timing.typical < LONG_OPERATION ? SHORT_POLL : this.timer.resolution;
     const interval = Math.ceil((timing.typical + 1) / 8 / tick) * tick;
     const poll = (): Step | void => {
-      const status = this.readRegister(READ_STATUS);
+      const status = this.command(READ_STATUS, 1);
       if (!(status & STATUS_BUSY)) {
         this.operation = undefined;
         return next();

@@ -1,22 +1,18 @@
 import type { Chip } from "../chips/chip.js";
-import { fail, type FlashError } from "../errors.js";
+import { fail } from "../errors.js";
 import type { Bus, Clock } from "../hal.js";
 import type { JobOptions, Region } from "../region.js";
 import { Device } from "./device.js";
-import { matches, readSfdp } from "./identify.js";
+import { matches, readSfdp, type ReadSfdp } from "./identify.js";
 import { changeJob, readJob } from "./jobs.js";
-import { SLEEP, WRITE_DISABLE } from "./opcodes.js";
+import { READ_ID, WRITE_DISABLE } from "./opcodes.js";
 import { recover } from "./recover.js";
-import type { Scheduler } from "./scheduler.js";
 
 /** Describes a chip that is not in `chips`. "spi-nor/sfdp" has one. */
 export interface Discovery {
   /** Stands in for the chip's timing until it is known. */
   readonly worstCase: Chip;
-  describe(
-    jedecId: number,
-    readSfdp: (address: number, length: number) => Uint8Array,
-  ): Chip | undefined;
+  describe(jedecId: number, read: ReadSfdp): Chip | undefined;
 }
 
 export interface FlashOptions {
@@ -51,66 +47,67 @@ export class OpenFlash implements Flash {
   readonly pageSize: number;
   readonly eraseSize: number;
   readonly sectorSize: number;
-  private readonly scheduler: Scheduler;
 
   constructor(
     /** @internal */
     readonly device: Device,
     private readonly verifyAll?: boolean,
   ) {
-    const chip = (this.chip = device.chip);
-    this.jedecId = device.jedecId;
+    const chip = (this.chip = device.part);
+    this.jedecId = device.knownId;
     this.size = chip.size;
     this.pageSize = chip.pageSize;
     this.eraseSize = chip.erases[0].size;
     this.sectorSize = Math.max(this.eraseSize, 4096);
-    this.scheduler = device.scheduler;
   }
 
   read(address: number, target: number | Uint8Array, options?: JobOptions): Promise<Uint8Array> {
-    return this.scheduler.submit(() => readJob(this.device, address, target, options));
+    return this.perform("read", address, target, options);
   }
 
   write(address: number, data: Uint8Array, options?: JobOptions): Promise<void> {
-    return this.scheduler.submit(() =>
-      changeJob(this.device, "write", address, data, this.verifyAll, options),
-    );
+    return this.perform("write", address, data, options);
   }
 
   erase(address: number, length: number, options?: JobOptions): Promise<void> {
-    return this.scheduler.submit(() =>
-      changeJob(this.device, "erase", address, length, this.verifyAll, options),
-    );
+    return this.perform("erase", address, length, options);
   }
 
   readSync(address: number, target: number | Uint8Array, options?: JobOptions): Uint8Array {
-    return this.scheduler.runSync(readJob(this.device, address, target, options));
+    return this.perform("read", address, target, options, true);
   }
 
   writeSync(address: number, data: Uint8Array, options?: JobOptions): void {
-    this.scheduler.runSync(changeJob(this.device, "write", address, data, this.verifyAll, options));
+    this.perform("write", address, data, options, true);
   }
 
   eraseSync(address: number, length: number, options?: JobOptions): void {
-    this.scheduler.runSync(
-      changeJob(this.device, "erase", address, length, this.verifyAll, options),
-    );
+    this.perform("erase", address, length, options, true);
+  }
+
+  private perform<T>(
+    action: "read" | "write" | "erase",
+    address: number,
+    what: number | Uint8Array,
+    options?: JobOptions,
+    blocking?: boolean,
+  ): T {
+    const device = this.device;
+    // Espruino reads through a function's whole text each time that it makes a closure of it.
+    const plan = () =>
+      action === "read"
+        ? /* @__NOINLINE__ */ readJob(device, address, what, options)
+        : /* @__NOINLINE__ */ changeJob(device, action, address, what, this.verifyAll, options);
+    return blocking ? device.scheduler.runSync(plan()) : (device.scheduler.submit(plan) as T);
   }
 
   sleep(): Promise<void> {
-    const device = this.device;
-    const enter = device.whenAwake(() => {
-      if (!this.chip.wake) fail("UNSUPPORTED", "the chip has no deep power-down");
-      device.command(SLEEP);
-      device.asleep = true;
-      device.clock.delay(this.chip.wake);
-    });
-    return this.scheduler.submit(() => ({ step: () => (device.asleep ? undefined : enter) }));
+    return this.device.enterSleep();
   }
 
   wake(): Promise<void> {
     const device = this.device;
-    return this.scheduler.submit(() => ({ step: device.whenAwake(() => device.checkPresent()) }));
+    return device.scheduler.submit(() => ({ step: device.whenAwake(() => device.checkPresent()) }));
   }
 
   close(): Promise<void> {
@@ -122,16 +119,16 @@ export class OpenFlash implements Flash {
         // Any command ends a continuous read or a held frame.
         if (!device.asleep && !device.unsure) device.command(WRITE_DISABLE);
       } finally {
-        if (device.bus.close) device.bus.close();
+        if (device.wire.close) device.wire.close();
       }
     };
-    return this.scheduler.submit(() => ({ step }));
+    return device.scheduler.submit(() => ({ step }));
   }
 }
 
 /** Finds the chip in whatever state a reset of the host left it, and identifies it. */
 export function openFlash(options: FlashOptions): Promise<Flash> {
-  return new Promise<Device>((resolve, reject) => {
+  return new Promise((resolve, reject) => {
     const hz = options && options.clock && options.bus && options.bus.hz;
     if (!(hz > 0)) fail("ARGUMENT", "give a clock, and a bus with its rate");
     const discover = options.discover;
@@ -148,29 +145,20 @@ export function openFlash(options: FlashOptions): Promise<Flash> {
 
     const device = new Device(options.bus, options.clock);
     const identify = () => {
-      const id = (device.jedecId = device.readId());
-      device.chip =
+      const id = (device.knownId = device.command(READ_ID, 3));
+      const read: ReadSfdp = (address, length) => readSfdp(device, address, length);
+      device.part =
         options.chip ||
-        chips.find((chip) => matches(device, chip)) ||
-        (discover && discover.describe(id, (at, length) => readSfdp(device, at, length))) ||
+        chips.find((chip) => matches(chip, id, read)) ||
+        (discover && discover.describe(id, read)) ||
         fail("UNKNOWN_CHIP", `unknown chip, JEDEC ID ${id.toString(16).padStart(6, "0")}`);
-      checkRate([device.chip]);
+      checkRate([device.part]);
     };
-    const step = () => recover(device, candidates, identify, () => resolve(device));
+    const opened = () => {
+      device.idleBeforeSleep = options.sleepAfterMs;
+      resolve(new OpenFlash(device, options.verify));
+    };
+    const step = () => recover(device, candidates, identify, opened);
     device.scheduler.submit(() => ({ step })).catch(reject);
-  }).then((device) => {
-    const flash = new OpenFlash(device, options.verify);
-    const scheduler = device.scheduler;
-    const idle = options.sleepAfterMs;
-    scheduler.afterFailure = (failure) => {
-      if ((failure as FlashError).code !== "PROTECTED") device.unsure = true;
-    };
-    scheduler.onIdle = () => {
-      if (idle === undefined || device.asleep || device.unsure || device.closed) return;
-      // The next call reports whatever stops the chip from sleeping.
-      return device.clock.after(idle * 1000, () => flash.sleep().catch(() => {}));
-    };
-    scheduler.pump();
-    return flash;
   });
 }

@@ -20,7 +20,7 @@ export function readJob(
 ): Job {
   const given = lengthOrBuffer instanceof Uint8Array;
   const length = given ? lengthOrBuffer.length : lengthOrBuffer;
-  checkRange(device.chip.size, address, length, 1);
+  checkRange(device.part.size, address, length, 1);
   const target = given ? lengthOrBuffer : new Uint8Array(length);
   const onProgress = options && options.onProgress;
   let done = 0;
@@ -64,7 +64,7 @@ export function changeJob(
   verifyAll: boolean | undefined,
   options?: JobOptions,
 ): Job {
-  const chip = device.chip;
+  const chip = device.part;
   const data = action === "write" ? (checkBytes(what), what) : undefined;
   const length = data ? data.length : (what as number);
   checkRange(chip.size, address, length, data ? 1 : chip.erases[0].size);
@@ -95,7 +95,7 @@ export function changeJob(
     done += erase.size;
     device.writeEnable();
     if (erase.size === chip.size) device.command(erase.opcode);
-    else device.bus.transfer(device.addressed(erase.opcode, at));
+    else device.wire.transfer(device.addressed(erase.opcode, at));
     return device.awaitReady(erase, afterPiece);
   };
 

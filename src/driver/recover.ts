@@ -3,7 +3,7 @@
 import type { Chip, Suspend } from "../chips/chip.js";
 import type { Step } from "../step.js";
 import type { Device } from "./device.js";
-import { READ_STATUS, STATUS_BUSY, WAKE, WRITE_DISABLE } from "./opcodes.js";
+import { READ_ID, READ_STATUS, STATUS_BUSY, WAKE, WRITE_DISABLE } from "./opcodes.js";
 
 /** The longest power-up and wake-up time of any of the chips. */
 const SETTLE_TIME = 500;
@@ -29,7 +29,7 @@ export function recover(
     if (chip.suspend && chip.suspend.hidesId) silent = chip.suspend;
   }
   const whenReady = (then: Step): Step => {
-    const status = device.readRegister(READ_STATUS);
+    const status = device.command(READ_STATUS, 1);
     const max = status === 0xff ? LONGEST_FF_STATUS : longest;
     return status & STATUS_BUSY ? device.awaitReady({ typical: FIRST_POLL, max }, then) : then;
   };
@@ -38,29 +38,32 @@ export function recover(
     return whenReady(then);
   };
 
+  // A line that floats or is stuck gives 00h or FFh, which is no manufacturer's code.
+  const answers = () => (device.command(READ_ID, 3) >> 16) % 0xff;
+
   const restore = (): Step => {
-    for (const opcode of device.chip.startup || []) device.command(opcode);
+    for (const opcode of device.part.startup || []) device.command(opcode);
     device.command(WRITE_DISABLE);
     device.operation = undefined;
     device.asleep = device.unsure = false;
-    return device.scheduler.wait(device.chip.powerUp || 0, next);
+    return device.scheduler.wait(device.part.powerUp || 0, next);
   };
   const identified = (): Step => {
     identify();
-    return resume(device.chip.suspend, device.readStatus(), restore);
+    return resume(device.part.suspend, device.readStatus(), restore);
   };
 
-  device.clock.delay(SETTLE_TIME);
+  device.timer.delay(SETTLE_TIME);
   // Eight clocks end a quad continuous read before the chip drives the lanes; a dual one needs 16.
   device.command(0xff);
-  device.bus.transfer(new Uint8Array([0xff, 0xff]));
+  device.wire.transfer(new Uint8Array([0xff, 0xff]));
   device.command(WAKE);
-  device.clock.delay(SETTLE_TIME);
+  device.timer.delay(SETTLE_TIME);
   return whenReady(() => {
-    if (device.readId()) return identified;
+    if (answers()) return identified;
     // A chip that gives its status but not its ID is suspended, and so takes the resume opcode.
-    return resume(silent, device.readRegister(READ_STATUS), () =>
-      device.readId() ? identified : device.noChip(),
+    return resume(silent, device.command(READ_STATUS, 1), () =>
+      answers() ? identified : device.noChip(),
     );
   });
 }

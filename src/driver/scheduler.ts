@@ -1,3 +1,4 @@
+import type { FlashError } from "../errors.js";
 import type { Clock } from "../hal.js";
 import type { Step } from "../step.js";
 
@@ -27,6 +28,14 @@ export interface Job {
   callsBack?: boolean;
 }
 
+/** @internal */
+export interface Owner {
+  /** Set when a job fails other than by PROTECTED: the chip may then be in any state. */
+  unsure?: boolean;
+  /** Called when the queue is empty. May start a timer, whose cancel it returns. */
+  onIdle(): (() => void) | void;
+}
+
 /**
  * Runs jobs in order, by timers or by blocking. Both ways share one queue, so a blocking call
  * first finishes the jobs that were started before it.
@@ -37,16 +46,15 @@ export class Scheduler {
   /** The job whose step is running. */
   stepping?: Job;
   blocking?: boolean;
-  /** Called when a job fails. */
-  afterFailure?: (failure: unknown) => void;
-  /** Called when the queue is empty. May start a timer, whose cancel it returns. */
-  onIdle?: () => (() => void) | void;
   /** Picks the job to run next, in place of the oldest. */
   choose?: () => Job;
   private cancelTimer?: (() => void) | void;
   private spent = 0;
 
-  constructor(private readonly timer: Clock) {}
+  constructor(
+    private readonly timer: Clock,
+    private readonly owner: Owner,
+  ) {}
 
   /** For a step to return: `next` runs after `us`. */
   wait(us: number, next: Step): Step {
@@ -110,7 +118,7 @@ export class Scheduler {
       this.advance(job);
       this.spent += clock.now() - now;
     }
-    if (this.onIdle) this.cancelTimer = this.onIdle();
+    this.cancelTimer = this.owner.onIdle();
   }
 
   /** Runs one step, and settles the job if that was its last. */
@@ -124,7 +132,7 @@ export class Scheduler {
     } catch (failure) {
       job.step = undefined;
       job.failure = failure || new Error("the job failed");
-      if (this.afterFailure) this.afterFailure(job.failure);
+      if ((job.failure as FlashError).code !== "PROTECTED") this.owner.unsure = true;
     }
     this.stepping = outer;
     if (job.step) return;

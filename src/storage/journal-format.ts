@@ -5,9 +5,9 @@
  *     header  | tag, version (4) | sectors (2) | FF FF | generation (4) | CRC-32 (4) |
  *     record  | A5 | committed (2) | length (2) | payload | CRC (4) |
  *
- * A mark (opened, spoiled, committed) is two bytes, programmed to 00h one after the other. Any
- * zero bit in it proves that all before it is sound, and a zero in its second byte proves that
- * the mark itself will never read blank again. This module knows nothing of the payloads.
+ * A mark (opened, committed) is two bytes, programmed to 00h one after the other. Any zero bit in
+ * it proves that all before it is sound, and 00h in its second byte proves that the mark itself
+ * will never read blank again. This module knows nothing of the payloads.
  */
 
 import { SECTOR } from "./sizes.js";
@@ -15,6 +15,8 @@ import { SECTOR } from "./sizes.js";
 export const JOURNAL_HEADER = 16;
 export const OPENED = 16;
 export const SPOILED = 18;
+/** What a mark gets when it is set after a restart. It can never be read as 00h. */
+export const REPAIRED = 0x0f;
 export const RECORDS_START = 20;
 export const COMMITTED = 1;
 export const LENGTH = 3;

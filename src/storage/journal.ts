@@ -16,6 +16,7 @@ import {
   PAYLOAD,
   RECORD_OVERHEAD,
   RECORDS_START,
+  REPAIRED,
   SPOILED,
 } from "./journal-format.js";
 import type { Runner } from "./runner.js";
@@ -89,7 +90,7 @@ export class Journal {
         // A newer bank without its mark could show one later, so it is redone before anything else.
         const unfinished = exists ? other : first;
         const redo = unfinished.generation > this.generation;
-        this.dirty = redo || !exists;
+        this.dirty = redo || !exists || bank.marks[1] !== 0;
         if (redo) this.noteBlank(unfinished.base + SPOILED, unfinished.marks.subarray(2));
         if (!exists) return bank.generation ? next : this.checkVacant(next);
         this.noteBlank(bank.base + OPENED, bank.marks);
@@ -102,7 +103,7 @@ export class Journal {
   repair(fill: Fill, next: Step): Step {
     const step = (): Step => {
       const address = this.unmarked.shift();
-      if (address) return this.io.change(address, new Uint8Array(1), step);
+      if (address) return this.io.change(address, new Uint8Array([REPAIRED]), step);
       return this.dirty ? this.rewrite(fill, next) : next;
     };
     return this.mount(step);
@@ -223,9 +224,9 @@ export class Journal {
     return io.read(base, RECORDS_START, (front) =>
       io.read(base + this.bankSize - JOURNAL_HEADER, JOURNAL_HEADER, (back) => {
         const view = open(front) || open(back);
-        const opened = viewOf(front).getUint16(OPENED);
-        const trusted =
-          !!view && (opened === 0 || (opened !== 0xffff && isBlank(front.subarray(SPOILED))));
+        // A bank is spoiled only while its mark reads blank, so a second byte outweighs that.
+        const begun = front[OPENED] !== 0xff && isBlank(front.subarray(SPOILED));
+        const trusted = !!view && (begun || front[OPENED + 1] !== 0xff);
         const generation = view ? view.getUint32(8) : 0;
         return next({ base, generation, marks: front.subarray(OPENED), trusted });
       }),
@@ -256,8 +257,7 @@ export class Journal {
     };
     return this.scanBank(RECORDS_START, RECORDS_START + this.room, visit, () => {
       if (isBlank(mark)) this.tail = last;
-      else this.noteBlank(this.base + last + COMMITTED, mark);
-      if (garbage || isBlank(mark) || mark[1] % 0xff) this.dirty = true;
+      if (garbage || mark[1] !== 0) this.dirty = true;
       return next;
     });
   }

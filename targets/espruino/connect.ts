@@ -1,3 +1,4 @@
+import type { Chip } from "../../src/chips/chip.js";
 import { openFlash, type Flash, type FlashOptions } from "../../src/driver/flash.js";
 import type { Bus } from "../../src/hal.js";
 import { clock } from "./clock.js";
@@ -18,40 +19,42 @@ export interface ConnectOptions extends Omit<FlashOptions, "bus" | "clock"> {
 }
 
 const DEFAULT_BAUD = 100e3;
-/** `send` returns a new array, so a long read comes in pieces of this size. */
-const PIECE = 1024;
 
-/** `select` is an Espruino Pin, or a pin number. */
-export function connectWith(spi: Spi, select: unknown, options: ConnectOptions): Promise<Flash> {
-  const cs = select as Pin;
-  const setup = spi._options || {};
-  const readFrame = (receive: Uint8Array) => {
-    if (receive.length <= PIECE) receive.set(spi.send(receive));
-    else
-      for (let at = 0; at < receive.length; at += PIECE)
-        readFrame(receive.subarray(at, Math.min(at + PIECE, receive.length)));
-  };
-  const frame = (head: Uint8Array, send?: Uint8Array, receive?: Uint8Array, keepOpen?: boolean) => {
-    let level = 1;
-    digitalWrite(cs, 0);
+/** frames.ts adds what ASI and HOLD need. */
+export class SpiBus implements Bus {
+  readonly hz: number;
+
+  constructor(
+    /** @internal */
+    readonly spiPort: Spi,
+    /** @internal */
+    readonly selectPin: Pin,
+    /** @internal */
+    readonly given: ConnectOptions,
+  ) {
+    this.hz = given.hz ?? ((spiPort._options && spiPort._options.baud) || DEFAULT_BAUD);
+    digitalWrite(selectPin, 1);
+  }
+
+  transfer(head: Uint8Array, send?: Uint8Array, receive?: Uint8Array): void {
+    digitalWrite(this.selectPin, 0);
     try {
-      spi.write(head);
-      if (send) spi.write(send);
-      if (receive) readFrame(receive);
-      if (keepOpen) level = 0;
+      this.spiPort.write(head);
+      if (send) this.spiPort.write(send);
+      if (receive) receive.set(this.spiPort.send(receive));
     } finally {
-      digitalWrite(cs, level);
+      digitalWrite(this.selectPin, 1);
     }
-  };
-  const bus: Bus = {
-    hz: options.hz ?? (setup.baud || DEFAULT_BAUD),
-    mode: setup.mode,
-    shared: options.shared,
-    transfer: frame,
-    beginFrame: (head) => frame(head, undefined, undefined, true),
-    readFrame,
-    endFrame: () => digitalWrite(cs, 1),
-  };
-  digitalWrite(cs, 1);
-  return openFlash(Object.assign({ bus, clock }, options));
+  }
+}
+
+/** `select` is an Espruino Pin, or a pin number. `chips` is the default of that option. */
+export function connectWith(
+  chips: readonly Chip[],
+  spi: Spi,
+  select: unknown,
+  options: ConnectOptions,
+): Promise<Flash> {
+  const bus = new SpiBus(spi, select as Pin, options);
+  return openFlash(Object.assign({ bus, clock, chips }, options));
 }

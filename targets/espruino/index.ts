@@ -1,6 +1,7 @@
 import { ALL_CHIPS } from "../../src/chips/all.js";
 import type { Flash } from "../../src/driver/flash.js";
 import { connectWith, type ConnectOptions, type Spi } from "./connect.js";
+import { withFrames } from "./frames.js";
 
 export { crc32 } from "./bytes.js";
 export { clock } from "./clock.js";
@@ -11,5 +12,5 @@ export type { ConnectOptions, Spi };
 
 /** Opens whichever built-in chip is on `spi`, with chip select on the pin `select`. */
 export function connect(spi: Spi, select: unknown, options?: ConnectOptions): Promise<Flash> {
-  return connectWith(spi, select, Object.assign({ chips: ALL_CHIPS }, options));
+  return connectWith(ALL_CHIPS, spi, select, options || {}).then(withFrames);
 }

@@ -45,6 +45,17 @@ function withDetails(code) {
   return code.replace(DETAILS_PLACE, JSON.stringify(Object.fromEntries(table)));
 }
 
+/**
+ * A chip's module is its description with `connect` added, and makes itself known to the driver.
+ * A typed array takes a sixth of the memory blocks that a plain one does.
+ */
+function chipModule(chip) {
+  const core = JSON.stringify(pick(chip, (key) => !DETAILS.includes(key)))
+    .replace(/(?<="areas":)\[.*?\]/, "new Int16Array($&)")
+    .replace(/}$/, ", connect: driver.connect }");
+  return `const driver = require("SpiNor"); driver.chips.push(module.exports = ${core});`;
+}
+
 const minifyDriver = createMinifier();
 const minifyStorage = createMinifier(Object.keys({ ...storage, ...journal }));
 
@@ -62,10 +73,7 @@ const plugin = (name) => ({
   load(id) {
     if (id === lib("src/chips/details.js")) return `export const LEFT_OUT = ${DETAILS_PLACE};`;
     if (!(id in chips)) return null;
-    const core = pick(chips[id], (key) => !DETAILS.includes(key));
-    // A chip's module is its description with `connect` added, and makes itself known to the driver.
-    return `const driver = require("SpiNor");
-      driver.chips.push(module.exports = ${JSON.stringify(core).slice(0, -1)}, connect: driver.connect });`;
+    return chipModule(chips[id]);
   },
   renderChunk: (code) =>
     (STORAGE_BUNDLE.test(name) ? minifyStorage : minifyDriver)(withDetails(code)),

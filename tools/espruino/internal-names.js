@@ -22,12 +22,11 @@ function isMarkedInternal(node, file) {
 }
 
 /**
- * `shortenable` has the property names that are declared only as private or under an `@internal`
- * tag, and are not built into JavaScript. `privates` has each class's private members.
+ * The property names that a minifier may shorten: those that are declared only as private or
+ * under an `@internal` tag, and are not built into JavaScript.
  */
 export function internalNames(folders) {
   const internal = new Set();
-  const privates = new Map();
   const kept = new Set(BUILT_INS);
   const paths = folders.flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
@@ -42,15 +41,9 @@ export function internalNames(folders) {
     const visit = (node, inherited) => {
       const hidden = inherited || (node !== file && isMarkedInternal(node, file));
       if (isMember(node) && node.name) (hidden ? internal : kept).add(node.name.getText());
-      if (ts.isClassDeclaration(node)) privates.set(node.name.text, []);
-      if (isMember(node) && isPrivate(node)) {
-        privates
-          .get(ts.findAncestor(node, ts.isClassDeclaration).name.text)
-          .push(node.name.getText());
-      }
       ts.forEachChild(node, (child) => visit(child, hidden));
     };
     visit(file, false);
   }
-  return { shortenable: [...internal].filter((name) => !kept.has(name)), privates };
+  return [...internal].filter((name) => !kept.has(name));
 }

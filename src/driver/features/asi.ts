@@ -15,14 +15,14 @@ const SPIN = 20;
  */
 export function useAsi(flash: Flash, pin: Pin): void {
   const device = deviceOf(flash);
-  const opcode = required(device, device.chip.asi, "active status interrupt");
+  const opcode = required(device, device.part.asi, "active status interrupt");
   if (!pin || !pin.watch) fail("ARGUMENT", "ASI needs a pin that can be watched");
-  if (device.bus.shared) {
+  if (device.wire.shared) {
     fail("UNSUPPORTED", "ASI keeps the chip selected, so it cannot be used on a shared bus");
   }
   const watched = pin as Required<Pin>;
   const bus = frameBus(device, "ASI");
-  const clock = device.clock;
+  const clock = device.timer;
   const scheduler = device.scheduler;
   const poll = device.awaitReady;
   install(device, "useAsi");

@@ -28,13 +28,13 @@ export type ExtendedDevice = Device & Extensions;
 export function deviceOf(flash: Flash): ExtendedDevice {
   const device =
     (flash && (flash as OpenFlash).device) || fail("ARGUMENT", "expected an open flash");
-  const details = LEFT_OUT[device.chip.name];
-  if (details) Object.assign(device.chip, details);
+  const details = LEFT_OUT[device.part.name];
+  if (details) Object.assign(device.part, details);
   return device;
 }
 
 export function required<T>(device: Device, feature: T | undefined, name: string): T {
-  return feature || fail("UNSUPPORTED", `the ${device.chip.name} has no ${name}`);
+  return feature || fail("UNSUPPORTED", `the ${device.part.name} has no ${name}`);
 }
 
 /** A module that changes how the device works may do so once. */
@@ -86,14 +86,14 @@ export function attempt(
 export function guardBus(device: ExtendedDevice): void {
   if (device.guarded) return;
   device.guarded = true;
-  const bus = device.bus as Required<Bus>;
+  const bus = device.wire as Required<Bus>;
   const clear = () => {
     const leave = device.leave;
     device.leave = undefined;
     if (leave) leave();
     return bus;
   };
-  device.bus = {
+  device.wire = {
     hz: bus.hz,
     lanes: bus.lanes,
     mode: bus.mode,
@@ -112,10 +112,10 @@ export function guardBus(device: ExtendedDevice): void {
 
 /** The bus, for a feature that leaves a frame open with SCK low. */
 export function frameBus(device: ExtendedDevice, feature: string): Required<Bus> {
-  const bus = device.bus;
+  const bus = device.wire;
   if (!bus.beginFrame || !bus.readFrame || !bus.endFrame || bus.mode === 3) {
     fail("UNSUPPORTED", `${feature} needs a mode 0 bus that can leave a frame open`);
   }
   guardBus(device);
-  return device.bus as Required<Bus>;
+  return device.wire as Required<Bus>;
 }

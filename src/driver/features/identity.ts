@@ -20,7 +20,7 @@ export interface Identity {
 
 export function identity(flash: Flash): Identity {
   const device = deviceOf(flash);
-  const chip = device.chip;
+  const chip = device.part;
 
   /** `plan` checks at once; what it returns reads in its turn. */
   const ask = <T>(plan: () => () => T) =>
@@ -35,13 +35,13 @@ export function identity(flash: Flash): Identity {
     const head = new Uint8Array(1 + dummyBytes);
     const reply = new Uint8Array(length);
     head[0] = opcode;
-    device.bus.transfer(head, undefined, reply);
+    device.wire.transfer(head, undefined, reply);
     return reply;
   };
   const exchangeDual = (opcode: number) => {
     const receive = new Uint8Array(2);
     const address = new Uint8Array([0, 0, 0, 0xff]);
-    const bus = device.bus as Required<typeof device.bus>;
+    const bus = device.wire as Required<typeof device.wire>;
     bus.transferWide({ opcode, address, addressLanes: 2, dummyClocks: 0, dataLanes: 2, receive });
     return receive;
   };
@@ -53,7 +53,7 @@ export function identity(flash: Flash): Identity {
       ask(() => {
         const offered = (chip.idReads || []).find((read) => read.opcode === (opcode ?? 0x90));
         const command = required(device, offered, "such ID command");
-        if (command.lanes && (device.bus.lanes || 1) < command.lanes) {
+        if (command.lanes && (device.wire.lanes || 1) < command.lanes) {
           fail("UNSUPPORTED", "this ID command needs a bus with two lanes");
         }
         return () => {

@@ -59,7 +59,7 @@ function frameFor(
 }
 
 function useRead(device: ExtendedDevice, command: WideCommand, continuous?: number): void {
-  const bus = device.bus as Required<Bus>;
+  const bus = device.wire as Required<Bus>;
   // Ones on IO0 for as long as the address and the mode byte take.
   const leave = () => bus.transfer(new Uint8Array(4 / command.addressLanes).fill(0xff));
   device.readBytes = device.writeBytes * command.lanes;
@@ -73,13 +73,13 @@ function useRead(device: ExtendedDevice, command: WideCommand, continuous?: numb
 }
 
 function useProgram(device: ExtendedDevice, command: WideCommand): void {
-  const bus = device.bus as Required<Bus>;
+  const bus = device.wire as Required<Bus>;
   device.programPage = (address, data, next) => {
     const frame = frameFor(device, command, address, 0xff);
     frame.send = data;
     device.writeEnable();
     bus.transferWide(frame);
-    return device.awaitReady(programTiming(device.chip.program, data.length), next);
+    return device.awaitReady(programTiming(device.part.program, data.length), next);
   };
 }
 
@@ -90,14 +90,14 @@ function useProgram(device: ExtendedDevice, command: WideCommand): void {
  */
 export function useLanes(flash: Flash, options?: LaneOptions): Promise<LaneChoice> {
   const device = deviceOf(flash);
-  const chip = device.chip;
+  const chip = device.part;
   const wanted = options || {};
   const quadEnable = chip.quadEnable || 0;
 
   return run(device, (job) => {
     if (![undefined, 1, 2, 4].includes(wanted.lanes)) fail("ARGUMENT", "lanes must be 1, 2 or 4");
     return () => {
-      const bus = device.bus;
+      const bus = device.wire;
       const status = trustedStatus(device);
       const keepWp = quadEnable && !(status & quadEnable) && status & STATUS_WP_LOCK;
       const limit = Math.min(

@@ -8,9 +8,9 @@ import { COMMAND_CHOICE, deviceOf, install, required } from "./extension.js";
  */
 export function useLowPower(flash: Flash): void {
   const device = deviceOf(flash);
-  const chip = device.chip;
+  const chip = device.part;
   const program = required(device, chip.lowPower, "low-power commands").program;
-  if (device.bus.hz > chip.slowReadHz) {
+  if (device.wire.hz > chip.slowReadHz) {
     fail("UNSUPPORTED", `the low-power read needs a bus rate of ${chip.slowReadHz} Hz or less`);
   }
   install(device, COMMAND_CHOICE);

@@ -41,16 +41,16 @@ function securityRegisters(device: ExtendedDevice, description: OtpDescription):
   const lockBit = (area: number) => (description.lockBit as number) << area;
   return {
     fetch: (area, offset, target) =>
-      device.bus.transfer(head(READ, area, offset), undefined, target),
+      device.wire.transfer(head(READ, area, offset), undefined, target),
     store: (area, offset, data, next) => {
       device.writeEnable();
-      device.bus.transfer(head(PROGRAM, area, offset), data);
-      return device.awaitReady(device.chip.program, next);
+      device.wire.transfer(head(PROGRAM, area, offset), data);
+      return device.awaitReady(device.part.program, next);
     },
     wipe: (area, next) => {
       device.writeEnable();
-      device.bus.transfer(head(ERASE, area, 0));
-      const erases = device.chip.erases;
+      device.wire.transfer(head(ERASE, area, 0));
+      const erases = device.part.erases;
       return device.awaitReady(erases.find((erase) => erase.size === 4096) || erases[0], next);
     },
     locked: (area) => !!(trustedStatus(device) & lockBit(area)),
@@ -67,35 +67,35 @@ function securedMode(device: ExtendedDevice): Access {
   return {
     fetch: (_, offset, target) => {
       device.command(ENTER);
-      device.bus.transfer(device.readHead(offset), undefined, target);
+      device.wire.transfer(device.readHead(offset), undefined, target);
       device.command(EXIT);
     },
     store: (_, offset, data, next) => {
-      const program = device.chip.program;
+      const program = device.part.program;
       device.command(ENTER);
       device.writeEnable();
-      device.bus.transfer(device.addressed(program.opcode, offset), data);
+      device.wire.transfer(device.addressed(program.opcode, offset), data);
       return device.awaitReady(program, () => {
         device.command(EXIT);
         return next;
       });
     },
     locked: () => {
-      const security = device.readRegister(READ_SECURITY);
+      const security = device.command(READ_SECURITY, 1);
       device.checkPresent();
       return !!(security & LOCKED_BY_FACTORY_OR_USER);
     },
     seal: (_, next) => {
       device.command(LOCK);
       // The datasheet gives this write no time of its own.
-      return device.awaitReady(device.chip.statusWrite, next);
+      return device.awaitReady(device.part.statusWrite, next);
     },
   };
 }
 
 export function otp(flash: Flash): Otp {
   const device = deviceOf(flash);
-  const description = required(device, device.chip.otp, "OTP area");
+  const description = required(device, device.part.otp, "OTP area");
   const size = description.size;
   const access =
     description.kind === "mode" ? securedMode(device) : securityRegisters(device, description);
@@ -150,7 +150,7 @@ export function otp(flash: Flash): Otp {
       runOn(area, () => {
         checkBytes(data);
         checkRange(size, offset, data.length, 1);
-        const pageSize = device.chip.pageSize;
+        const pageSize = device.part.pageSize;
         let done = 0;
         const storePiece = (): Step | void => {
           if (done === data.length) return expect(sameBytes(fetch(area, offset, done), data));

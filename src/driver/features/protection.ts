@@ -42,7 +42,8 @@ export interface Protection {
 
 /** Every setting of the protection bits. */
 function settingsOf(chip: Chip): number[] {
-  const plain = chip.protection.areas.map((_, value) => value << 2);
+  const plain: number[] = [];
+  while (plain.length < chip.protection.areas.length) plain.push(plain.length << 2);
   const complement = chip.protection.complement;
   return complement ? plain.concat(plain.map((bits) => bits | complement)) : plain;
 }
@@ -71,7 +72,7 @@ function refuse(chip: Chip, wanted: Area, areas: Area[]): never {
 /** Block protection by address range, and the locks on the status register. */
 export function protection(flash: Flash, options?: ProtectionOptions): Protection {
   const device = deviceOf(flash);
-  const chip = device.chip;
+  const chip = device.part;
   const areaBits = chip.protection.mask | (chip.protection.complement || 0);
   const lockDown = chip.protection.lockDown || 0;
   const lockBits = {

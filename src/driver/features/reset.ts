@@ -8,7 +8,7 @@ const RESET = 0x99;
 
 function sendReset(device: ExtendedDevice): void {
   // Starts from a known point, even if an earlier attempt was cut off after its first half.
-  if (device.chip.nop !== undefined && !device.operation) device.command(device.chip.nop);
+  if (device.part.nop !== undefined && !device.operation) device.command(device.part.nop);
   device.command(RESET_ENABLE);
   device.command(RESET);
   device.storedStatus = undefined;
@@ -20,7 +20,7 @@ function sendReset(device: ExtendedDevice): void {
 export function reset(flash: Flash): Promise<void> {
   const device = deviceOf(flash);
   return run(device, () => {
-    const recovery = required(device, device.chip.reset, "software reset");
+    const recovery = required(device, device.part.reset, "software reset");
     return (): Step => {
       sendReset(device);
       return device.scheduler.wait(
@@ -38,7 +38,7 @@ export function reset(flash: Flash): Promise<void> {
 export function emergencyStop(flash: Flash): void {
   const device = deviceOf(flash);
   const scheduler = device.scheduler;
-  const chip = device.chip;
+  const chip = device.part;
   let recovery = required(device, chip.reset, "software reset");
   // A status write cannot be cut short.
   if (device.operation && device.operation.timing === chip.statusWrite) {
@@ -59,7 +59,7 @@ export function emergencyStop(flash: Flash): void {
       job.step = () => {};
       if (job !== inCallback) scheduler.advance(job);
     }
-    scheduler.queue.push({ step: () => {}, due: device.clock.now() + recovery });
+    scheduler.queue.push({ step: () => {}, due: device.timer.now() + recovery });
     scheduler.pump();
   }
 }

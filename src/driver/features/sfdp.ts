@@ -5,8 +5,7 @@ import { fail } from "../../errors.js";
 import type { Lanes } from "../../hal.js";
 import { checkBytes } from "../../region.js";
 import type { Discovery } from "../flash.js";
-
-type ReadSfdp = (address: number, length: number) => Uint8Array;
+import type { ReadSfdp } from "../identify.js";
 
 /** `bits(n, high, low)` is that field of DWORD n, numbered from 1 as in the standard. */
 type Bits = (dword: number, high: number, low: number) => number;

@@ -18,7 +18,7 @@ export function updateStatus(
   volatile: boolean | undefined,
   next: Step,
 ): Step {
-  const chip = device.chip;
+  const chip = device.part;
   const enableVolatile = volatile && required(device, chip.protection.volatile, "volatile status");
   const current = trustedStatus(device);
   const stored = device.storedStatus ?? current;
@@ -40,7 +40,7 @@ export function updateStatus(
     if (enableVolatile) device.command(enableVolatile);
     else device.writeEnable();
     const head = chip.statusHigh ? [WRITE_STATUS, value, value >> 8] : [WRITE_STATUS, value];
-    device.bus.transfer(new Uint8Array(head));
+    device.wire.transfer(new Uint8Array(head));
     const timing = volatile ? { typical: 0, max: chip.statusWrite.max } : chip.statusWrite;
     return device.awaitReady(timing, () => {});
   };

@@ -21,8 +21,8 @@ export interface ReadStream {
  */
 export function openStream(flash: Flash, address: number, hold: Pin): ReadStream {
   const device = deviceOf(flash);
-  required(device, device.chip.hold, "HOLD pin");
-  checkRange(device.chip.size, address, 0, 1);
+  required(device, device.part.hold, "HOLD pin");
+  checkRange(device.part.size, address, 0, 1);
   if (!hold) fail("ARGUMENT", "give the HOLD pin");
   const bus = frameBus(device, "HOLD");
   let closed = false;
@@ -70,7 +70,7 @@ export function openStream(flash: Flash, address: number, hold: Pin): ReadStream
         const length = given ? lengthOrBuffer.length : lengthOrBuffer;
         const from = stream.position;
         if (closed) fail("CLOSED", "the stream is closed");
-        checkRange(device.chip.size, from, length, 1);
+        checkRange(device.part.size, from, length, 1);
         const target = (job.outcome = given ? lengthOrBuffer : new Uint8Array(length));
         stream.position += length;
         let done = 0;

@@ -26,9 +26,9 @@ function dependsOn(later: Job, earlier: Job): boolean {
  */
 export function useSuspend(flash: Flash): void {
   const device = deviceOf(flash);
-  const suspend = required(device, device.chip.suspend, "suspend command");
+  const suspend = required(device, device.part.suspend, "suspend command");
   const scheduler = device.scheduler;
-  const clock = device.clock;
+  const clock = device.timer;
   const checkId = device.checkPresent;
   install(device, "useSuspend");
 
@@ -50,7 +50,7 @@ export function useSuspend(flash: Flash): void {
     let suspendedAt = 0;
 
     const enter = (): Step => {
-      if (!operation || !(device.readRegister(READ_STATUS) & STATUS_BUSY)) return work;
+      if (!operation || !(device.command(READ_STATUS, 1) & STATUS_BUSY)) return work;
       device.command(suspend.opcode);
       suspendedAt = clock.now();
       clock.delay(suspend.latency);
@@ -101,7 +101,7 @@ export function useSuspend(flash: Flash): void {
     if (device.unsure || host.failure || !host.action || host.action === "read") return false;
     if (owed === host && (host.due || 0) <= clock.now()) return false;
     const erase = device.operation && (device.operation.timing as EraseCommand);
-    return !erase || erase.size !== device.chip.size || suspend.chipErase;
+    return !erase || erase.size !== device.part.size || suspend.chipErase;
   };
 
   scheduler.choose = () => {

@@ -7,19 +7,24 @@ import { CURSOR, DATA, FIRST_ID, MAX_DATA, type Entry } from "./format.js";
 import { mount } from "./mount.js";
 import { readRecords, type LogRange, type LogRecord } from "./read.js";
 import { Ring } from "./ring.js";
-import { Writer } from "./write.js";
+import { appendAll, prepareSpare } from "./write.js";
 import { SECTOR } from "../sizes.js";
 
 export type { LogRange, LogRecord };
 
 /** Erase cycles that all four built-in chips are rated for. */
-const ENDURANCE = 100e3;
+const ENDURANCE = 100_000;
 
 export interface LogOptions extends StorageOptions {
   /** "refuse" overwrites only records that are cleared, or at or below the cursor. */
   whenFull?: "overwrite" | "refuse";
   /** The erase cycles that the chip is rated for. */
   endurance?: number;
+}
+
+export interface NewRecord {
+  data: Uint8Array;
+  time?: number;
 }
 
 export interface Wear {
@@ -39,7 +44,7 @@ export interface Log {
   /** Gives the record's id once it is durable. `time` is any finite number, or else now in ms. */
   append(data: Uint8Array, time?: number): Promise<number>;
   /** Packs the records into pages. Not atomic: a failure or a power cut may leave some of them. */
-  appendBatch(records: readonly { data: Uint8Array; time?: number }[]): Promise<number[]>;
+  appendBatch(records: readonly NewRecord[]): Promise<number[]>;
   /** Returning false from `visit` stops. Records appended meanwhile are not visited. */
   forEach(visit: (record: LogRecord) => void | false, range?: LogRange): Promise<void>;
   setCursor(id: number): Promise<void>;
@@ -50,111 +55,139 @@ export interface Log {
   wear(): Wear;
 }
 
-function start(region: Region, options: LogOptions, wipe: boolean): Promise<Log> {
-  const io = new Runner(region);
-  return io.run((opened) => {
-    const whenFull = options.whenFull || "overwrite";
-    if (whenFull !== "overwrite" && whenFull !== "refuse") fail("ARGUMENT", "unknown whenFull");
-    checkRegion(region, 2);
-    const ring = new Ring(io, options.crc32 || crc32);
-    const writer = new Writer(ring, whenFull === "refuse");
-    const endId = () => ring.sequence * SECTOR + ring.tail;
-    let lastTime: number | undefined;
+class OpenLog implements Log {
+  cursor = 0;
+  private lastTime?: number;
 
-    const mounted =
-      (next: Step): Step =>
-      () => {
-        if (!io.stale) return next();
+  constructor(
+    private readonly ring: Ring,
+    private readonly cycles: number,
+  ) {}
+
+  append(data: Uint8Array, time?: number): Promise<number> {
+    return this.add([{ data, time }], true);
+  }
+
+  appendBatch(records: readonly NewRecord[]): Promise<number[]> {
+    return this.add(records, false);
+  }
+
+  /** Takes its turn only to see what the log holds, then reads without holding appends up. */
+  forEach(visit: (record: LogRecord) => void | false, range?: LogRange): Promise<void> {
+    return this.whenMounted((finish, reject) => {
+      const reader = new Runner(this.ring.io.region);
+      reader.start(readRecords(this.ring, reader, range || {}, visit, finish), reject);
+    });
+  }
+
+  setCursor(id: number): Promise<void> {
+    return this.note(CURSOR, id);
+  }
+
+  clear(): Promise<void> {
+    return this.note(FIRST_ID, 0);
+  }
+
+  eraseAhead(): Promise<void> {
+    const ring = this.ring;
+    return this.whenMounted((finish) =>
+      // With two sectors, the one that holds the latest cursor would be the next to go.
+      ring.sectorCount - ring.failures.length < 3
+        ? finish()
+        : prepareSpare(ring, this.lastTime ?? ring.baseTime, true, finish),
+    );
+  }
+
+  wear(): Wear {
+    const ring = this.ring;
+    const sectors = ring.sectorCount;
+    const maxErases = Math.floor(ring.newest / sectors);
+    return {
+      sectors,
+      maxErases,
+      mostWorn: (ring.newest % sectors) + 1,
+      retired: ring.failures.map((at) => Math.floor(at / SECTOR)),
+      lifeLeft: Math.max(1 - maxErases / this.cycles, 0),
+    };
+  }
+
+  /**
+   * Runs a job. At first, and after a failure, the end of the log is found before it.
+   * @internal
+   */
+  whenMounted<T>(
+    job: (finish: Finish<T>, reject: (failure: unknown) => void) => Step | void,
+    check?: () => void,
+  ): Promise<T> {
+    const io = this.ring.io;
+    return io.run((finish, reject) => {
+      const step = () => job(finish, reject);
+      if (check) check();
+      return () => {
+        if (!io.stale) return step;
         io.stale = false;
-        writer.expendable = 0;
-        return mount(ring, next);
+        return /* @__NOINLINE__ */ mount(
+          this.ring,
+          () => ((this.cursor = this.ring.uploaded), step),
+        );
       };
+    });
+  }
 
-    const append = <T>(records: readonly Partial<LogRecord>[], result: (ids: number[]) => T) =>
-      io.run<T>((finish) => {
-        const entries = records.map((record): Entry => {
-          const time = record.time ?? Math.floor(Date.now());
-          checkBytes(record.data);
-          if (record.data.length > MAX_DATA)
-            fail("RANGE", `a record holds ${MAX_DATA} bytes at most`);
-          if (typeof time !== "number" || !isFinite(time)) fail("RANGE", "time must be a number");
-          lastTime = time;
-          return { entryKind: DATA, time, data: new Uint8Array(record.data) };
-        });
-        const ids: number[] = [];
-        return mounted(() => writer.appendAll(entries, ids, () => finish(result(ids))));
-      });
+  private add<T>(records: readonly NewRecord[], single: boolean): Promise<T> {
+    const entries: Entry[] = [];
+    const ids: number[] = [];
+    const take = (record: NewRecord) => {
+      const time = record.time ?? Math.floor(Date.now());
+      checkBytes(record.data);
+      if (record.data.length > MAX_DATA) fail("RANGE", `a record holds ${MAX_DATA} bytes at most`);
+      if (typeof time !== "number" || !isFinite(time)) fail("RANGE", "time must be a number");
+      this.lastTime = time;
+      entries.push({ entryKind: DATA, time, data: new Uint8Array(record.data) });
+    };
+    return this.whenMounted(
+      (finish) => appendAll(this.ring, entries, ids, () => finish((single ? ids[0] : ids) as T)),
+      () => records.forEach(take),
+    );
+  }
 
-    // The ring takes the new value first, since that may be what frees a sector for the note.
-    const note = (entryKind: number, time: number, finish: Finish<void>) => {
-      writer.expendable = 0;
-      return writer.appendAll([{ entryKind, time, data: new Uint8Array(0) }], [], () => {
-        log.cursor = ring.uploaded;
+  /** The ring takes the new value first, since that may be what frees a sector for the note. */
+  private note(entryKind: number, id: number): Promise<void> {
+    const ring = this.ring;
+    return this.whenMounted((finish) => {
+      const end = ring.sequence * SECTOR + ring.tail;
+      if (Math.floor(id) !== id || id < 0 || id >= end) fail("RANGE", `no record ${id}`);
+      const time = entryKind === CURSOR ? (ring.uploaded = id) : (ring.firstId = end);
+      ring.expendable = 0;
+      return appendAll(ring, [{ entryKind, time, data: new Uint8Array(0) }], [], () => {
+        this.cursor = ring.uploaded;
         finish();
       });
-    };
-
-    const log: Log & { cursor: number } = {
-      cursor: 0,
-      append: (data, time) => append([{ data, time }], (ids) => ids[0]),
-      appendBatch: (records) => append(records, (ids) => ids),
-
-      // Takes its turn only to see what the log holds, then reads without holding appends up.
-      forEach: (visit, range) =>
-        new Promise((resolve, reject) => {
-          const reader = new Runner(region);
-          const read = () =>
-            reader.start(readRecords(ring, reader, range || {}, visit, resolve), reject);
-          io.start(mounted(read), reject);
-        }),
-
-      setCursor: (id) =>
-        io.run((finish) =>
-          mounted(() => {
-            if (Math.floor(id) !== id || id < 0 || id >= endId()) fail("RANGE", `no record ${id}`);
-            return note(CURSOR, (ring.uploaded = id), finish);
-          }),
-        ),
-
-      clear: () =>
-        io.run((finish) => mounted(() => note(FIRST_ID, (ring.firstId = endId()), finish))),
-
-      eraseAhead: () =>
-        io.run((finish) =>
-          mounted(() => {
-            // With two sectors, the one that holds the latest cursor would be the next to go.
-            if (ring.sectorCount - ring.failures.length < 3) return finish();
-            return writer.prepareSpare(lastTime ?? ring.baseTime, true, finish);
-          }),
-        ),
-
-      wear: () => {
-        const sectors = ring.sectorCount;
-        const maxErases = Math.floor(ring.newest / sectors);
-        return {
-          sectors,
-          maxErases,
-          mostWorn: (ring.newest % sectors) + 1,
-          retired: ring.failures.map((at) => Math.floor(at / SECTOR)),
-          lifeLeft: Math.max(1 - maxErases / (options.endurance || ENDURANCE), 0),
-        };
-      },
-    };
-
-    const open = mounted(() => {
-      log.cursor = ring.uploaded;
-      opened(log);
     });
+  }
+}
+
+function start(region: Region, given?: LogOptions, wipe?: boolean): Promise<Log> {
+  const options = given || {};
+  const io = new Runner(region);
+  return io.run<Log | Promise<Log>>((finish) => {
+    const refuses = options.whenFull === "refuse";
+    if (!refuses && (options.whenFull || "overwrite") !== "overwrite")
+      fail("ARGUMENT", "bad whenFull");
+    checkRegion(region, 2);
+    const ring = new Ring(io, options.crc32 || crc32, refuses);
+    const log = new OpenLog(ring, options.endurance || ENDURANCE);
+    const open = () => finish(log.whenMounted((opened) => opened(log)));
     return wipe ? () => io.change(0, region.size, open, open) : open;
-  });
+  }) as Promise<Log>;
 }
 
 /** Opens the log in `region`, or starts one if the region is blank. */
 export function openLog(region: Region, options?: LogOptions): Promise<Log> {
-  return start(region, options || {}, false);
+  return start(region, options);
 }
 
 /** Erases whatever `region` holds, and starts a new log in it. */
 export function formatLog(region: Region, options?: LogOptions): Promise<Log> {
-  return start(region, options || {}, true);
+  return start(region, options, true);
 }

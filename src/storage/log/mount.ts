@@ -72,6 +72,7 @@ function markUnused(ring: Ring, index: number, vacant: boolean, next: Step): Ste
 
   ring.sequence = ring.newest = count - 1;
   ring.tail = RECORDS_END;
+  ring.baseTime = 0;
   ring.evicting = true;
   if (!vacant) return mark;
   const expected = (address: number, window: Uint8Array) => {
@@ -122,6 +123,7 @@ export function mount(ring: Ring, next: Step): Step {
   const io = ring.io;
   ring.spare = undefined;
   ring.quick = ring.skipped = false;
+  ring.expendable = 0;
 
   return findNewest(ring, (newest) => {
     if (!newest || newest.sequence < ring.sectorCount) {
@@ -131,38 +133,39 @@ export function mount(ring: Ring, next: Step): Step {
     ring.firstId = newest.firstId;
     ring.uploaded = newest.uploaded;
 
-    // `earlier` is the sector that was in use when the newest was erased ahead.
-    const surveyNewest = (earlier?: Header): Step => {
-      const before = Object.assign({}, ring);
-      const fallBack = () => {
-        const closed = { sequence: sequence - 1, tail: RECORDS_END, evicting: true };
-        Object.assign(ring, earlier ? before : closed);
-      };
-      return survey(ring, newest, (hasRecords, map) => {
-        if (!hasRecords && (newest.fromCopy || ring.tail === RECORDS_END)) {
-          // Its header may be torn, so it will be erased again. A full page map says so even
-          // if that erase is cut short and leaves the header readable.
-          fallBack();
-          if (io.region.readOnly || !isBlank(map)) return next;
-          return io.change(
-            ring.addressOf(sequence) + HEADER_SIZE,
-            new Uint8Array(MAP_SIZE),
-            next,
-            next,
-          );
-        }
-        if (earlier && !hasRecords && !ring.skipped && isBlank(map)) {
-          fallBack();
-          ring.spare = newest;
-        } else if (map[0] === EVICTING) ring.newest = ring.following(sequence);
-        return next;
-      });
+    let earlier: Header | undefined;
+    let before: Partial<Ring> = { sequence: sequence - 1, tail: RECORDS_END, evicting: true };
+
+    const decide = (hasRecords: boolean, map: Uint8Array): Step => {
+      if (!hasRecords && (newest.fromCopy || ring.tail === RECORDS_END)) {
+        // Its header may be torn, so it will be erased again. A full page map says so even
+        // if that erase is cut short and leaves the header readable.
+        Object.assign(ring, before);
+        if (io.region.readOnly || !isBlank(map)) return next;
+        return io.change(
+          ring.addressOf(sequence) + HEADER_SIZE,
+          new Uint8Array(MAP_SIZE),
+          next,
+          next,
+        );
+      }
+      if (earlier && !hasRecords && !ring.skipped && isBlank(map)) {
+        Object.assign(ring, before, { spare: newest });
+      } else if (map[0] === EVICTING) ring.newest = ring.following(sequence);
+      return next;
     };
-    if (!newest.lead) return surveyNewest();
-    return ring.readHeader(io, sequence - newest.lead, (earlier) =>
-      earlier && earlier.sequence === sequence - newest.lead
-        ? survey(ring, earlier, () => surveyNewest(earlier))
-        : surveyNewest(),
-    );
+    const surveyFrom = (header: Header): Step =>
+      survey(ring, header, (hasRecords, map) => {
+        if (header === newest) return decide(hasRecords, map);
+        before = Object.assign({}, ring);
+        return surveyFrom(newest);
+      });
+
+    // If the newest sector was erased ahead, the one that was in use then may still be.
+    if (!newest.lead) return surveyFrom(newest);
+    return ring.readHeader(io, sequence - newest.lead, (header) => {
+      if (header && header.sequence === sequence - newest.lead) earlier = header;
+      return surveyFrom(earlier || newest);
+    });
   });
 }

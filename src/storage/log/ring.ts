@@ -27,9 +27,9 @@ export class Ring implements State {
   failures: number[] = [];
 
   /** The sector that takes records, and where in it the next one goes. */
-  sequence = 0;
-  baseTime = 0;
-  tail = 0;
+  sequence!: number;
+  baseTime!: number;
+  tail!: number;
   /** `tail` skips a page that may be torn, and the page map does not say so yet. */
   skipped?: boolean;
   /** The record before `tail` lets the next one be written without a claim. */
@@ -39,11 +39,17 @@ export class Ring implements State {
   /** The sector that has been erased ahead. */
   spare?: Header;
   /** The highest sequence number whose erase has begun. Its sector's old records are gone. */
-  newest = 0;
+  newest!: number;
+  /** No record that matters is lost by starting sectors up to this sequence number. */
+  expendable!: number;
+  /** Records appended since the log was opened. */
+  runLength = 0;
 
   constructor(
     readonly io: Runner,
     crc32: Crc32,
+    /** A full log refuses data, rather than overwrite what is not uploaded. */
+    readonly refuses: boolean,
   ) {
     this.sectorCount = io.region.size / SECTOR;
     this.framing = { checksum: crc32, checkedFrom: 1, sizeOf: recordSize };

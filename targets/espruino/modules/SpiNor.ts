@@ -9,5 +9,5 @@ export { clock } from "../clock.js";
 export const chips: Chip[] = [];
 
 export function connect(spi: Spi, select: unknown, options?: ConnectOptions): Promise<Flash> {
-  return connectWith(spi, select, Object.assign({ chips }, options || {}));
+  return connectWith(chips, spi, select, options || {});
 }
