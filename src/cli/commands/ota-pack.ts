@@ -61,9 +61,9 @@ function readSigner(path: string): Signer {
 
 function pack(path: string, options: Options, terminal: Terminal): void {
   const { output, key, manifest: manifestPath = `${output}.json` } = options;
+  checkOutputs([output, manifestPath], [path, key]);
   const { bytes, base } = readImage(path, options.format ?? formatOf(path));
   const signer = key === undefined ? undefined : readSigner(key);
-  checkOutputs([output, manifestPath], [path, key]);
 
   const manifest = manifestOf(bytes, options.version);
   if (signer) manifest.signature = hex(signer.sign(signedBytes(manifest)));
