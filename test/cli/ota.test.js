@@ -119,6 +119,7 @@ describe("cli: ota pack", () => {
     ["HEX with a stray line", /line 3 is not/, "a.hex", `${byte}\nhello\n${END}`],
     ["HEX that overlaps", /Overlapping/, "a.hex", record(0, 0, 1, 2) + record(0, 1, 3) + END],
     ["HEX without data", /no data/, "a.hex", END],
+    ["an empty HEX file", /is empty/, "a.hex", "\n"],
     ["an empty image", /is empty/, "a.bin", ""],
     ["an unknown kind of file", /give --format/, "a.elf", "x"],
     ["a version of two lines", /printable ASCII/, "a.bin", "x", "--version", "1\n2"],

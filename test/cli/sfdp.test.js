@@ -44,6 +44,7 @@ describe("cli: sfdp", () => {
   });
 
   it("refuses what is no table", async () => {
+    await refused(/is empty/, "sfdp", file("a", ""));
     await refused(/line 2: "4g" is not hex/, "sfdp", file("a", "53 46\n4g"));
     await refused(/neither a binary SFDP table nor hex/, "sfdp", file("a", noise(256)));
     await refused(/no valid end/, "sfdp", file("a", table.subarray(0, 70)));

@@ -21,6 +21,7 @@ function parseJedecId(text: string): number {
 }
 
 function tableIn(file: Buffer): Uint8Array {
+  if (!file.length) throw new Error("the file is empty");
   if (file.toString("latin1", 0, 4) === "SFDP") return file;
   try {
     return parseHexText(file);

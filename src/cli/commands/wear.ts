@@ -16,10 +16,12 @@ interface Options extends DumpOptions {
 
 function describe(wear: Wear, endurance: number): string[] {
   const { sectors, maxErases, mostWorn, retired, lifeLeft } = wear;
-  const rest = mostWorn < sectors ? `, ${number(maxErases - 1)} in the rest` : "";
+  const rest =
+    mostWorn < sectors ? ` up to sector ${mostWorn - 1}, then ${number(maxErases - 1)}` : "";
   const laps = count(Math.max(endurance - maxErases, 0), "more lap");
   return table([
-    ["erases", `${number(maxErases)} in ${number(mostWorn)} of ${count(sectors, "sector")}${rest}`],
+    ["sectors", number(sectors)],
+    ["erases", `${number(maxErases)} each${rest}`],
     ["life left", `${percent(lifeLeft)} of ${count(endurance, "cycle")}: ${laps} of the log`],
     ["retired sectors", retired.join(", ") || "none"],
   ]);

@@ -44,6 +44,7 @@ export function parseIntelHex(
       return record;
     }),
   );
+  if (!records.length) throw new Error("the file is empty");
   const memory = MemoryMap.fromHex(records.join("\n"));
   const blocks = [...memory].filter(([, bytes]) => bytes.length);
   if (!blocks.length) throw new Error("it holds no data");
