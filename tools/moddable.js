@@ -11,6 +11,17 @@ const bareSpecifiers = {
     ),
 };
 
+/** Preloading keeps only frozen objects wholly in ROM. The second argument is XS's deep freeze. */
+const frozenConstants = {
+  name: "frozen-constants",
+  renderChunk(code) {
+    const literals = this.parse(code)
+      .body.flatMap((node) => node.declarations ?? [])
+      .filter(({ init }) => ["ObjectExpression", "ArrayExpression"].includes(init?.type));
+    return code + literals.map(({ id }) => `\nObject.freeze(${id.name}, true);`).join("");
+  },
+};
+
 /** Shared code goes by folder, so that a manifest can take the driver's and leave the rest. */
 const chunkFileNames = ({ moduleIds }) => {
   const folder = /features|storage/.exec(moduleIds.map((id) => id.slice(lib("").length)).join());
@@ -20,7 +31,7 @@ const chunkFileNames = ({ moduleIds }) => {
 export const moddableBundle = {
   input: Object.fromEntries(Object.entries(MODDABLE).map(([name, path]) => [name, lib(path)])),
   external: ["embedded:io/spi", "embedded:io/digital", "time", "timer", "crypt"],
-  plugins: [bareSpecifiers],
+  plugins: [bareSpecifiers, frozenConstants],
   output: {
     dir: "dist/moddable",
     format: "es",

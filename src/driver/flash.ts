@@ -2,6 +2,7 @@ import type { Chip } from "../chips/chip.js";
 import { fail } from "../errors.js";
 import type { Bus, Clock } from "../hal.js";
 import type { JobOptions, Region } from "../region.js";
+import { RegionCalls, type Action } from "../region-calls.js";
 import { Device } from "./device.js";
 import { matches, readSfdp, type ReadSfdp } from "./identify.js";
 import { changeJob, readJob } from "./jobs.js";
@@ -40,7 +41,7 @@ export interface Flash extends Region {
   close(): Promise<void>;
 }
 
-export class OpenFlash implements Flash {
+export class OpenFlash extends RegionCalls implements Flash {
   readonly chip: Chip;
   readonly jedecId: number;
   readonly size: number;
@@ -53,6 +54,7 @@ export class OpenFlash implements Flash {
     readonly device: Device,
     private readonly verifyAll?: boolean,
   ) {
+    super();
     const chip = (this.chip = device.part);
     this.jedecId = device.knownId;
     this.size = chip.size;
@@ -61,32 +63,9 @@ export class OpenFlash implements Flash {
     this.sectorSize = Math.max(this.eraseSize, 4096);
   }
 
-  read(address: number, target: number | Uint8Array, options?: JobOptions): Promise<Uint8Array> {
-    return this.perform("read", address, target, options);
-  }
-
-  write(address: number, data: Uint8Array, options?: JobOptions): Promise<void> {
-    return this.perform("write", address, data, options);
-  }
-
-  erase(address: number, length: number, options?: JobOptions): Promise<void> {
-    return this.perform("erase", address, length, options);
-  }
-
-  readSync(address: number, target: number | Uint8Array, options?: JobOptions): Uint8Array {
-    return this.perform("read", address, target, options, true);
-  }
-
-  writeSync(address: number, data: Uint8Array, options?: JobOptions): void {
-    this.perform("write", address, data, options, true);
-  }
-
-  eraseSync(address: number, length: number, options?: JobOptions): void {
-    this.perform("erase", address, length, options, true);
-  }
-
-  private perform<T>(
-    action: "read" | "write" | "erase",
+  /** @internal */
+  perform<T>(
+    action: Action,
     address: number,
     what: number | Uint8Array,
     options?: JobOptions,

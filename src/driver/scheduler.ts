@@ -1,5 +1,6 @@
 import type { FlashError } from "../errors.js";
 import type { Clock } from "../hal.js";
+import type { Action } from "../region-calls.js";
 import type { Step } from "../step.js";
 
 /** Time spent before the event loop gets a turn. With one spin and one step it stays under 5 ms. */
@@ -21,7 +22,7 @@ export interface Job {
   onFailure?(failure: unknown): void;
 
   /** What the job does to which bytes. Other jobs overtake, or are overtaken, only if this is known. */
-  action?: "read" | "write" | "erase";
+  action?: Action;
   firstByte?: number;
   endByte?: number;
   /** The job calls user code between its steps. */

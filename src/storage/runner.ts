@@ -1,4 +1,5 @@
 import { fail, type FlashError } from "../errors.js";
+import type { Action } from "../region-calls.js";
 import type { Region } from "../region.js";
 import type { Step } from "../step.js";
 import { SECTOR } from "./sizes.js";
@@ -55,7 +56,7 @@ export class Runner {
   }
 
   call(
-    method: "read" | "write" | "erase",
+    method: Action,
     address: number,
     what: Uint8Array | number,
     next: (bytes?: Uint8Array) => Step | void,

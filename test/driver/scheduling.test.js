@@ -42,12 +42,10 @@ describe("driver: waiting", () => {
   it("gives TIMEOUT only past the maximum, after a last poll, and then goes on working", async () => {
     const { flash, clock } = await rig("LE25S161", { chip: hasty(6000) });
     const start = clock.now();
-    let failedAt;
-    const erasing = flash.erase(0, 4096).finally(() => (failedAt = clock.now()));
-    const writing = flash.write(0, pattern(8), { verify: true });
-    await rejects(erasing, "TIMEOUT");
-    await writing;
-    assert.ok(failedAt - start > 6000 && failedAt - start < 8000, `${failedAt - start}`);
+    await rejects(flash.erase(0, 4096), "TIMEOUT");
+    const elapsed = clock.now() - start;
+    assert.ok(elapsed > 6000 && elapsed < 7100, `${elapsed}`);
+    await flash.write(0, pattern(8), { verify: true });
   });
 
   it("does not take a late timer for a timeout", async () => {

@@ -1,4 +1,4 @@
-/** Runs a script in the real Espruino interpreter, with the bundles in its Storage. */
+/** Runs a script in the real Espruino interpreter. */
 
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
@@ -48,17 +48,24 @@ function serve(folder, chip, hz) {
 /**
  * The script calls `finish(result)` when it is done. With `chip`, the globals SPI1, B6 (chip
  * select), B7 (SO) and B8 (HOLD) lead to that chip. Storage lasts as long as `folder` does.
+ * The bundles are in RAM unless `inStorage`: on Linux, Storage is a file, and slow to run from.
  */
-export async function runEspruino(script, { chip, hz = 4e6, files = {}, folder } = {}) {
+export async function runEspruino(script, { chip, hz = 4e6, files = {}, folder, inStorage } = {}) {
   const cwd = folder ?? fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
   try {
-    const modules = fs
-      .readdirSync(BUNDLES)
-      .map((file) => [file.replace(".min.js", ""), join(BUNDLES, file)]);
-    const stored = JSON.stringify([...modules, ...Object.entries(files)]);
+    // Espruino on Linux looks for modules in Storage, and then in node_modules.
+    const names = fs.readdirSync(BUNDLES).map((file) => file.replace(".min.js", ""));
+    const paths = {
+      ...Object.fromEntries(names.map((name) => [name, join(BUNDLES, `${name}.min.js`)])),
+      ...files,
+    };
+    fs.mkdirSync(join(cwd, "node_modules"), { recursive: true });
+    for (const [name, path] of Object.entries(paths))
+      fs.copyFileSync(path, join(cwd, "node_modules", `${name}.js`));
+    const stored = JSON.stringify(inStorage ? Object.entries(paths) : []);
     fs.writeFileSync(
       join(cwd, "main.js"),
-      `function finish(result) { print("RESULT " + JSON.stringify(result)); quit(); }
+      `function finish(result) { console.log("RESULT " + JSON.stringify(result)); quit(); }
        function failed(error) { finish({ failure: (error.code || "") + " " + error + " " + error.stack }); }
        process.on("uncaughtException", failed);
        ${stored}.forEach(file => require("Storage").write(file[0], require("fs").readFileSync(file[1])));

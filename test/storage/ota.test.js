@@ -152,7 +152,7 @@ describe("OTA", () => {
   it("counts boots, and rolls back an image that is never confirmed", async () => {
     const { updates, reopen } = await otaRig({ maxAttempts: 2 });
     await stage(updates, NEW, manifestOf(NEW, "2"));
-    await rejects(updates.confirm(), "STATE");
+    assert.equal(await updates.confirm(), false);
     const boots = [];
     for (let i = 0; i < 4; i++) {
       const restarted = await reopen();

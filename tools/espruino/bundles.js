@@ -5,15 +5,18 @@ import * as storage from "../../dist/lib/targets/espruino/modules/SpiNorStorage.
 import { ESPRUINO, lib } from "../entry-points.js";
 import { createMinifier } from "./minify.js";
 
-/** Source modules that a bundle takes from another bundle, rather than copying them. */
-const SHARED = {
-  "src/errors.js": "SpiNorStorage",
-  "src/storage/header.js": "SpiNorStorage",
-  "src/storage/runner.js": "SpiNorStorage",
-  "src/storage/scan.js": "SpiNorStorage",
-  "src/storage/journal.js": "SpiNorJournal",
-};
 const STORAGE_BUNDLE = /Storage|Journal|Log|Settings|Ota|Mcuboot/;
+
+/** Which bundles take which source modules from another bundle, rather than copying them. */
+const SHARED = [
+  { from: "SpiNor", users: /Partition/, modules: ["errors", "region", "region-calls"] },
+  {
+    from: "SpiNorStorage",
+    users: STORAGE_BUNDLE,
+    modules: ["errors", "storage/header", "storage/runner", "storage/scan"],
+  },
+  { from: "SpiNorJournal", users: STORAGE_BUNDLE, modules: ["storage/journal"] },
+];
 
 /** The parts of a chip's description that the driver itself never reads. */
 const DETAILS = [
@@ -56,7 +59,7 @@ function chipModule(chip) {
   return `const driver = require("SpiNor"); driver.chips.push(module.exports = ${core});`;
 }
 
-const minifyDriver = createMinifier();
+const minifyDriver = createMinifier(["fail", "checkRange", "RegionCalls"]);
 const minifyStorage = createMinifier(Object.keys({ ...storage, ...journal }));
 
 const plugin = (name) => ({
@@ -65,10 +68,13 @@ const plugin = (name) => ({
     if (source in chips) return source;
     const path = importer && resolve(importer, "..", source);
     if (path === lib("src/bytes.js")) return lib("targets/espruino/bytes.js");
-    const owner = SHARED[Object.keys(SHARED).find((shared) => lib(shared) === path)];
-    return owner && owner !== name && STORAGE_BUNDLE.test(name)
-      ? { id: owner, external: true }
-      : null;
+    const shared = SHARED.find(
+      ({ from, users, modules }) =>
+        from !== name &&
+        users.test(name) &&
+        modules.some((module) => lib(`src/${module}.js`) === path),
+    );
+    return shared ? { id: shared.from, external: true } : null;
   },
   load(id) {
     if (id === lib("src/chips/details.js")) return `export const LEFT_OUT = ${DETAILS_PLACE};`;

@@ -2,7 +2,19 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 
-const BUILT_INS = [Object, Array, String, Number, Promise, Math, Date, DataView, Error, RegExp]
+const BUILT_INS = [
+  Object,
+  Function,
+  Array,
+  String,
+  Number,
+  Promise,
+  Math,
+  Date,
+  DataView,
+  Error,
+  RegExp,
+]
   .concat(Object.getPrototypeOf(Uint8Array))
   .flatMap((type) => [type, type.prototype ?? {}])
   .flatMap((object) => Object.getOwnPropertyNames(object));

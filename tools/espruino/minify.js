@@ -29,7 +29,8 @@ function shorten(code) {
       // Espruino loses `this` in an arrow function that contains another one.
       if (nodes.length < WORTH_A_NAME && !inArrow) return;
       for (const { start, end } of nodes) text.update(start, end, "$this");
-      text.appendLeft(body.start + 1, "let $this = this;");
+      const callsSuper = body.body[0].expression?.callee?.type === "Super";
+      text.appendLeft(callsSuper ? body.body[0].end : body.start + 1, "let $this = this;");
     },
   });
   for (const [name, nodes] of uses) {
@@ -61,6 +62,12 @@ export function createMinifier(alsoInternal = []) {
       compress: { passes: 3, hoist_funs: true, inline: 1, unsafe_arrows: true, pure_getters: true },
       mangle: { properties: { regex, builtins: true, undeclared: true } },
     });
-    return result.code.replace("=globalThis.undefined", "").replaceAll("globalThis.", "");
+    return (
+      result.code
+        .replace("=globalThis.undefined", "")
+        .replaceAll("globalThis.", "")
+        // Espruino takes only a plain name after `extends`.
+        .replace(/class (\S+) extends (\S+?\.\S+?)\{/, "let Base=$2;class $1 extends Base{")
+    );
   };
 }

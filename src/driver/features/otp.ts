@@ -29,7 +29,7 @@ interface Access {
   store(area: number, offset: number, data: Uint8Array, next: Step): Step;
   wipe?(area: number, next: Step): Step;
   locked(area: number): boolean;
-  seal(area: number, next: Step): Step;
+  setLock(area: number, next: Step): Step;
 }
 
 function securityRegisters(device: ExtendedDevice, description: OtpDescription): Access {
@@ -54,7 +54,7 @@ function securityRegisters(device: ExtendedDevice, description: OtpDescription):
       return device.awaitReady(erases.find((erase) => erase.size === 4096) || erases[0], next);
     },
     locked: (area) => !!(trustedStatus(device) & lockBit(area)),
-    seal: (area, next) => updateStatus(device, lockBit(area), lockBit(area), false, next),
+    setLock: (area, next) => updateStatus(device, lockBit(area), lockBit(area), false, next),
   };
 }
 
@@ -85,7 +85,7 @@ function securedMode(device: ExtendedDevice): Access {
       device.checkPresent();
       return !!(security & LOCKED_BY_FACTORY_OR_USER);
     },
-    seal: (_, next) => {
+    setLock: (_, next) => {
       device.command(LOCK);
       // The datasheet gives this write no time of its own.
       return device.awaitReady(device.part.statusWrite, next);
@@ -191,7 +191,7 @@ export function otp(flash: Flash): Otp {
           fail("ARGUMENT", "this lock can never be undone: pass { permanent: true } to set it");
         }
         return () => {
-          if (!access.locked(area)) return access.seal(area, () => expect(access.locked(area)));
+          if (!access.locked(area)) return access.setLock(area, () => expect(access.locked(area)));
         };
       }),
   };

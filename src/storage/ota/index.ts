@@ -36,8 +36,8 @@ export interface Updates extends Receiver {
    * attempts or is damaged. Gives the image to run, if there is one.
    */
   boot(): Promise<Manifest | undefined>;
-  /** Keeps the image on trial for good. Does nothing if it is confirmed already. */
-  confirm(): Promise<void>;
+  /** Keeps the image on trial for good. Gives false if none is, so it may be called at every start. */
+  confirm(): Promise<boolean>;
   /** Gives up the candidate. */
   rollback(): Promise<void>;
 }
@@ -94,20 +94,18 @@ function start(region: Region, options: UpdateOptions, wipe: boolean): Promise<U
         }),
 
       confirm: () =>
-        job<void>((finish) => {
+        job<boolean>((finish) => {
           const now = ledger.current;
-          if (now.state === "confirmed") return finish();
-          if (now.state !== "trial") fail("STATE", "no image is on trial");
-          const slot = 1 - now.slot;
+          if (now.state !== "trial") return finish(false);
           return ledger.record(
             {
               state: "confirmed",
-              slot,
+              slot: 1 - now.slot,
               confirmed: now.candidate,
               candidate: undefined,
               received: 0,
             },
-            finish,
+            () => finish(true),
           );
         }),
 

@@ -5,6 +5,11 @@ import { connectWith, type ConnectOptions, type Spi } from "../connect.js";
 export { openFlash } from "../../../src/driver/flash.js";
 export { clock } from "../clock.js";
 
+// For SpiNorPartition, under names that the build shortens.
+export { fail } from "../../../src/errors.js";
+export { RegionCalls } from "../../../src/region-calls.js";
+export { checkRange } from "../../../src/region.js";
+
 /** Each chip's module adds its chip as it loads. */
 export const chips: Chip[] = [];
 

@@ -1,0 +1,11 @@
+/** `npm run bench [-- path/to/W25.js]`. docs/figures.md has the method. */
+
+import { benchDriver } from "./driver.js";
+import { benchEspruino } from "./espruino.js";
+import { benchStorage } from "./storage.js";
+import { benchXs } from "./xs.js";
+
+await benchDriver();
+await benchStorage();
+await benchXs();
+await benchEspruino(process.argv[2]);

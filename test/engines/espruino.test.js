@@ -1,0 +1,227 @@
+import assert from "node:assert/strict";
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { dialectProblems, GLOBALS, METHODS } from "../support/dialect.js";
+import { emulate, NAMES } from "../support/rig.js";
+import { manifestOf } from "../support/storage.js";
+import { BUNDLES, hasEspruino, runEspruino } from "./espruino-runner.js";
+import { runOnStandIn } from "./espruino-stand-in.js";
+import { referenceRun, SCENARIO, SCENARIO_BYTES } from "./reference.js";
+import { inProject } from "./xs-runner.js";
+
+const source = (path) => fs.readFileSync(inProject(path), "utf8");
+const connect = (name) =>
+  `SPI1.setup({ baud: 4000000 }); require("SpiNor${name.replace("-", "")}").connect(SPI1, B6)`;
+const LIB = `{
+  partition: require("SpiNorPartition").partition,
+  openLog: require("SpiNorLog").openLog,
+  openSettings: require("SpiNorSettings").openSettings,
+  openUpdates: (region, options) => (delete options.sha256, require("SpiNorOta").openUpdates(region, options)),
+  sha256: (bytes) => new Uint8Array(require("crypto").SHA256(bytes)),
+}`;
+
+function featuresOf(name) {
+  const { size } = emulate(name);
+  const only = (names, result) =>
+    names.some((part) => name.startsWith(part)) ? result : "UNSUPPORTED";
+  return {
+    write: true,
+    protect: { address: 0, length: size / 2, lock: "none" },
+    refused: "PROTECTED",
+    inexpressible: "RANGE",
+    unprotect: { LE25S161: 12, LE25S80FD: 10, "TH25D-20LA": 24, GPR25L1603E: 12 }[name],
+    deviceId: { LE25S161: 0x88, LE25S80FD: 0x86, "TH25D-20LA": 0x11, GPR25L1603E: 0x24 }[name],
+    sfdp: only(["LE25S161", "TH"], size),
+    otp: only(["TH", "GPR"], "255,1,2"),
+    lock: only(["TH", "GPR"], true),
+    stream: only(["LE"], "3,4,5"),
+    lowPower: only(["LE25S161", "TH"], true),
+    lanes: /LE25S161|TH/.test(name) ? "STATE" : { read: 1, program: 1 },
+    asi: only(["TH"], true),
+    suspend: only(["LE25S161", "TH"], "1,2"),
+    reset: only(["LE25S161", "TH"], true),
+  };
+}
+
+/** The tests that both the stand-in and the real interpreter must pass. */
+function bundleTests(run) {
+  for (const name of NAMES) {
+    it(`${name}: gives the results, and leaves the bytes, that Node does`, async () => {
+      const chip = emulate(name);
+      const script = `${SCENARIO}; ${connect(name)}.then((flash) => scenario(${LIB}, flash)).then(finish, failed);`;
+      const { result } = await run(script, { chip });
+      assert.deepEqual(
+        { results: result, bytes: chip.peek(0, SCENARIO_BYTES) },
+        await referenceRun(name),
+      );
+    });
+
+    it(`${name}: runs each optional module`, async () => {
+      const script = `${source("test/engines/espruino/features.js")}; ${connect(name)}.then(features).then(finish, failed);`;
+      assert.deepEqual(
+        (await run(script, { chip: emulate(name), inStorage: true })).result,
+        featuresOf(name),
+      );
+    });
+  }
+
+  it("releases chip select when the SPI port throws", async () => {
+    const chip = emulate("LE25S161");
+    const script = `${connect("LE25S161")}.then((flash) => {
+      var send = SPI1.send;
+      SPI1.send = (data) => { send(data); throw new Error("port"); };
+      return flash.read(0, 1);
+    }).then(() => finish("accepted"), (error) => finish(error.message));`;
+    assert.deepEqual([(await run(script, { chip })).result, chip.selected], ["port", false]);
+  });
+
+  it("finds a chip among those whose modules are loaded, at the port's rate", async () => {
+    const script = `require("SpiNorLE25S161"); require("SpiNorLE25S80FD"); var open = () => require("SpiNor").connect(SPI1, B6);
+      open().then((flash) => (SPI1.setup({ baud: 90000000 }), open().catch((error) => finish([flash.chip.name, error.code])))).catch(failed);`;
+    assert.deepEqual((await run(script, { chip: emulate("LE25S80FD") })).result, [
+      "LE25S80FD",
+      "UNSUPPORTED",
+    ]);
+  });
+}
+
+describe("Espruino: the dialect", () => {
+  it("is kept to by every finished file", () => {
+    const files = fs.readdirSync(BUNDLES);
+    assert.ok(files.includes("SpiNor.min.js"));
+    for (const file of files)
+      assert.deepEqual(dialectProblems(fs.readFileSync(join(BUNDLES, file), "utf8")), [], file);
+  });
+
+  it("is checked for each thing that goes wrong", () => {
+    const bad = [
+      "async function f(){}",
+      "let [a]=[];",
+      "let f=(a=1)=>a",
+      "let a=[...[]]",
+      "exports?.a",
+      "exports.a=2**3",
+      "exports.a={[1]:2}",
+      "class A{#a}",
+      "a:for(;;)break a",
+      "switch(1){default:case 1:}",
+      "class A extends Error{}",
+      "class A extends exports.B{}",
+      "f();function f(){}",
+      "function f(){a=1;var a}",
+      "for(let i=0;;)exports.a=()=>i",
+      "class A{a(){return()=>this}}",
+      "new Map",
+      "Promise.resolve().finally()",
+      "Math.imul(1,2)",
+      "[].lastIndexOf(1)",
+    ];
+    assert.deepEqual(
+      bad.filter((code) => !dialectProblems(code).length),
+      [],
+    );
+  });
+});
+
+describe("Espruino: the bundles on a stand-in", () => {
+  bundleTests(runOnStandIn);
+
+  it("is not upset by setTime during an erase", async () => {
+    for (const jump of [-3600, 3600]) {
+      const chip = emulate("GPR25L1603E", { timing: "maximum" });
+      const script = `${connect("GPR25L1603E")}.then((flash) => {
+        setTimeout(() => (timeOffset = ${jump}), 100);
+        return flash.erase(0, 4096);
+      }).then(() => finish(true), failed);`;
+      await runOnStandIn(script, { chip });
+      assert.ok(chip.clock.now() < 400e3);
+    }
+  });
+});
+
+describe("Espruino: the bundles in the real interpreter", function () {
+  this.timeout(150e3);
+  before(function () {
+    if (hasEspruino()) return;
+    console.log("skipped the tests in the real Espruino: espruino is not on PATH");
+    this.skip();
+  });
+
+  bundleTests(runEspruino);
+
+  it("has every method and global that the dialect allows", async () => {
+    const names = Object.entries(METHODS).flatMap(([owner, list]) =>
+      list.split(" ").map((name) => `${owner}.${name}`),
+    );
+    const checks = [...names, ...GLOBALS.filter((name) => name !== "undefined")].map(
+      (name) => `typeof ${name} === "undefined" && ${JSON.stringify(name)}`,
+    );
+    assert.deepEqual((await runEspruino(`finish([${checks}].filter((name) => name));`)).result, []);
+  });
+
+  /** Runs an example until it prints a line that matches `last`. `onLine` is code that sees each line. */
+  async function runExample(paths, last, options, onLine = "") {
+    const script = `var B3, B4, B5, lines = [];
+      var print = (line) => {
+        lines.push(line);
+        ${onLine}
+        if (${last}.test(line)) finish(lines);
+      };
+      ${paths.map(source).join("\n")}`;
+    return (await runEspruino(script, { ...options, inStorage: true })).result;
+  }
+
+  it("runs the logger example", async () => {
+    const chip = emulate("GPR25L1603E");
+    await runExample(["examples/espruino/logger.js"], /:/, { chip });
+    chip.resetHost();
+    const lines = await runExample(["examples/espruino/logger.js"], /:/, { chip });
+    assert.match(lines.join(), /^start 2,latest: /);
+  });
+
+  it("runs the self-test, which notices a worn cell", async () => {
+    const paths = ["examples/self-test.js", "examples/espruino/self-test.js"];
+    const chip = emulate("GPR25L1603E");
+    assert.equal((await runExample(paths, /passed|FAILED/, { chip })).at(-1), "all passed");
+    chip.wearOut(chip.size - 4096 + 100, 1, { stuckAt: 1 });
+    assert.equal((await runExample(paths, /passed|FAILED/, { chip })).at(-1), "3 FAILED");
+  });
+
+  it("runs the loader example: installs an app, mends a torn copy, and rolls a bad app back", async () => {
+    const chip = emulate("GPR25L1603E");
+    const folder = fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
+    const padding = `/*${"x".repeat(1500)}*/`;
+    const boot = async (last, onLine) =>
+      (await runExample(["examples/espruino/loader.js"], last, { chip, folder }, onLine)).join();
+    const send = (version, code) => {
+      const app = Buffer.from(padding + code);
+      const calls = [
+        `ota.begin(${JSON.stringify(manifestOf(app, version))})`,
+        `ota.write("${app.toString("base64")}")`,
+        "ota.finish()",
+        'print("sent")',
+      ];
+      return boot(
+        /sent|ERROR/,
+        `global.calls = global.calls || ${JSON.stringify(calls)}; if (!/running|sent/.test(line)) setTimeout(() => eval(calls.shift()), 1);`,
+      );
+    };
+    try {
+      assert.equal(
+        await send("1", 'updates.confirm().then(() => print("good app"));'),
+        "no app yet,OK 0,OK 0,OK 0,sent",
+      );
+      assert.equal(await boot(/app|:/), "running 1,good app");
+      await runEspruino(
+        'require("Storage").erase("app.js.id"); require("Storage").write("app.js", "torn("); finish(1);',
+        { folder },
+      );
+      assert.equal(await send("2", 'print("bad app");'), "running 1,good app,OK 0,OK 0,OK 0,sent");
+      for (let i = 0; i < 3; i++) assert.equal(await boot(/app|:/), "running 2,bad app");
+      assert.equal(await boot(/app|:/), "running 1,good app");
+    } finally {
+      fs.rmSync(folder, { recursive: true });
+    }
+  });
+});

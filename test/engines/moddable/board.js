@@ -1,0 +1,18 @@
+/** What the stand-ins for Moddable's modules are connected to. */
+
+import { EmulatedChip } from "spi-nor/emulator";
+
+export const PINS = Object.freeze({ clock: 18, in: 19, out: 23, select: 5, so: 4, hold: 21 });
+
+export const board = {};
+
+/** `ticks` is where Time.ticks starts, so that a test can have it wrap. */
+export function plugIn(name, { microseconds = true, ticks = 0, ...options } = {}) {
+  const chip = new EmulatedChip(name, options);
+  return Object.assign(board, { chip, microseconds, ticks, claimed: new Set(), spi: undefined });
+}
+
+export function claim(pin) {
+  if (board.claimed.has(pin)) throw new Error("in use");
+  board.claimed.add(pin);
+}

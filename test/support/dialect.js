@@ -1,0 +1,119 @@
+/** Finds what Espruino cannot run, or runs differently, in a finished file. */
+
+import { parse } from "acorn";
+import { fullAncestor } from "acorn-walk";
+import { analyze } from "eslint-scope";
+
+const FAILING_SYNTAX = {
+  ArrayPattern: "destructuring",
+  ObjectPattern: "destructuring",
+  AssignmentPattern: "a default parameter",
+  RestElement: "a rest parameter",
+  SpreadElement: "spread",
+  ChainExpression: "optional chaining",
+  LabeledStatement: "a label",
+  PropertyDefinition: "a class field",
+  TaggedTemplateExpression: "a tagged template",
+};
+
+/** The built-in methods that the bundles may call. A test looks for each in the real interpreter. */
+export const METHODS = {
+  "[]": "concat every filter find findIndex forEach includes indexOf join map pop push reduce reverse shift slice some sort splice unshift",
+  '""': "endsWith includes padStart replace split startsWith substr toLowerCase toString",
+  "new Uint8Array(1)": "every fill forEach indexOf map reduce set some subarray",
+  "new DataView(new ArrayBuffer(1))":
+    "getFloat64 getInt32 getUint8 getUint16 getUint32 setFloat64 setInt32 setUint16 setUint32",
+  "Promise.resolve()": "then catch",
+  "(() => {})": "call",
+  "/x/": "test",
+  Array: "isArray",
+  Date: "now",
+  Math: "abs ceil floor max min pow",
+  Object: "assign keys",
+  Promise: "reject resolve",
+};
+
+export const GLOBALS = (
+  "Array DataView Date Error Infinity Int16Array Math Object Promise Uint8Array isFinite parseInt undefined " +
+  "E clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
+).split(" ");
+
+const allowedMethods = new Set(Object.values(METHODS).join(" ").split(" "));
+const builtIns = [
+  Array,
+  Function,
+  String,
+  Number,
+  Object,
+  Promise,
+  Math,
+  Date,
+  DataView,
+  ArrayBuffer,
+  RegExp,
+  Object.getPrototypeOf(Uint8Array),
+];
+const builtInMethods = new Set(
+  builtIns.flatMap((type) => [type, type.prototype ?? {}].flatMap(Object.getOwnPropertyNames)),
+);
+
+const isFunction = ({ type }) => /Function/.test(type);
+
+function syntaxProblem(node, path) {
+  if (FAILING_SYNTAX[node.type]) return FAILING_SYNTAX[node.type];
+  if (node.async || node.generator) return "an async function or a generator";
+  if (/^(\*\*=?|\|\|=|&&=|\?\?=)$/.test(node.operator)) return node.operator;
+  if (node.computed && node.key) return "a computed key";
+  if (node.bigint) return "a BigInt";
+  if (node.superClass && node.superClass.type !== "Identifier")
+    return "an expression after extends";
+  if (node.superClass?.name === "Error") return "a subclass of Error";
+  if (node.cases?.slice(0, -1).some((branch) => !branch.test)) return "a case after default";
+  if (
+    node.type === "ThisExpression" &&
+    path.findLast(isFunction)?.type === "ArrowFunctionExpression"
+  ) {
+    return "this in an arrow function";
+  }
+  const method = node.type === "CallExpression" && node.callee.property?.name;
+  // The minifier's names, such as E, have one or two letters.
+  if (method?.length > 2 && builtInMethods.has(method) && !allowedMethods.has(method))
+    return `the method ${method}`;
+}
+
+function* scopeProblems(tree) {
+  const { scopes, globalScope } = analyze(tree, { ecmaVersion: 2022, nodejsScope: true });
+  for (const { identifier } of globalScope.through) {
+    if (![...GLOBALS, "exports", "module"].includes(identifier.name))
+      yield `the global ${identifier.name}`;
+  }
+  for (const scope of scopes) {
+    for (const { name, defs, references } of scope.variables) {
+      const [definition] = defs;
+      const inClosure = (reference) => reference.from.variableScope !== scope.variableScope;
+      if (scope.type === "for" && references.some(inClosure))
+        yield `a closure over the loop's ${name}`;
+      if (definition?.parent?.kind === "var") {
+        // At the top, what functions mention is looked up only once the whole file has run.
+        const early = (reference) =>
+          reference.identifier.start < definition.name.start &&
+          (scope.block !== tree || !inClosure(reference));
+        if (references.some(early)) yield `${name} is used above its var`;
+      }
+    }
+  }
+}
+
+export function dialectProblems(code) {
+  const tree = parse(code, { ecmaVersion: "latest", ranges: true });
+  const problems = [...scopeProblems(tree)];
+  fullAncestor(tree, (node, _, path) => {
+    problems.push(syntaxProblem(node, path));
+    const isDeclaration = (statement) => statement.type === "FunctionDeclaration";
+    const statements = Array.isArray(node.body) ? node.body : [];
+    const first = statements.findIndex((statement) => !isDeclaration(statement));
+    if (first >= 0 && statements.slice(first).some(isDeclaration))
+      problems.push("a function below other code");
+  });
+  return problems.filter(Boolean);
+}
