@@ -92,9 +92,7 @@ describe("packaging", function () {
   it("type-checks in a strict consumer that has no ambient types, and gains none", async () => {
     const platformNames = ["Buffer", "process", "require", "E", "digitalWrite", "trace"];
     const consumer = [
-      ...ENTRY_POINTS.filter((entry) => entry !== "spi-nor/espruino").map(
-        (entry, i) => `export * as entry${i} from "${entry}";`,
-      ),
+      ...ENTRY_POINTS.map((entry, i) => `export * as entry${i} from "${entry}";`),
       'import { openFlash } from "spi-nor";',
       'import { EmulatedChip } from "spi-nor/emulator";',
       'import { openLog } from "spi-nor/log";',
