@@ -18,6 +18,12 @@ export default typescript.config(
   js.configs.recommended,
   { files: ["**/*.ts"], extends: [typescript.configs.recommended] },
   {
+    files: ["targets/espruino/**"],
+    rules: {
+      "@typescript-eslint/no-require-imports": ["error", { allow: ["^(Storage|crypto)$"] }],
+    },
+  },
+  {
     files: ["**/*.js"],
     ignores: [...ESPRUINO_SCRIPTS, ...MODDABLE_MODULES],
     languageOptions: { globals: { ...globals.node, ...globals.mocha } },
@@ -27,7 +33,7 @@ export default typescript.config(
     languageOptions: {
       sourceType: "script",
       globals: readonly(
-        "E SPI1 B3 B4 B5 B6 B7 B8 atob clearInterval getTime global print require setInterval setTimeout selfTest finish failed",
+        "E SPI1 B3 B4 B5 B6 B7 B8 atob clearInterval getTime global print process require setInterval setTimeout selfTest finish failed",
       ),
     },
     // The tests' stand-ins replace some of those globals.

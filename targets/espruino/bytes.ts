@@ -8,7 +8,7 @@ export function isBlank(bytes: Uint8Array): boolean {
   return E.sum(bytes) === 0xff * bytes.length;
 }
 
-export const crc32 = E.CRC32;
+export const crc32: (bytes: Uint8Array) => number = E.CRC32;
 
 /** Concatenating makes a string of its own, where E.toString may only point into the array. */
 export function binaryString(bytes: Uint8Array): string {

@@ -28,22 +28,22 @@ export class SpiBus implements Bus {
     /** @internal */
     readonly spiPort: Spi,
     /** @internal */
-    readonly selectPin: Pin,
+    readonly selectPin: unknown,
     /** @internal */
     readonly given: ConnectOptions,
   ) {
     this.hz = given.hz ?? ((spiPort._options && spiPort._options.baud) || DEFAULT_BAUD);
-    digitalWrite(selectPin, 1);
+    digitalWrite(selectPin as Pin, 1);
   }
 
   transfer(head: Uint8Array, send?: Uint8Array, receive?: Uint8Array): void {
-    digitalWrite(this.selectPin, 0);
+    digitalWrite(this.selectPin as Pin, 0);
     try {
       this.spiPort.write(head);
       if (send) this.spiPort.write(send);
       if (receive) receive.set(this.spiPort.send(receive));
     } finally {
-      digitalWrite(this.selectPin, 1);
+      digitalWrite(this.selectPin as Pin, 1);
     }
   }
 }
@@ -55,6 +55,6 @@ export function connectWith(
   select: unknown,
   options: ConnectOptions,
 ): Promise<Flash> {
-  const bus = new SpiBus(spi, select as Pin, options);
+  const bus = new SpiBus(spi, select, options);
   return openFlash(Object.assign({ bus, clock, chips }, options));
 }

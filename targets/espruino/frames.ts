@@ -8,12 +8,12 @@ export function withFrames(flash: Flash): Flash {
   const bus = device && (device.wire as SpiBus);
   if (!bus || !bus.spiPort) return flash;
   const spi = bus.spiPort;
-  const endFrame = () => digitalWrite(bus.selectPin, 1);
+  const endFrame = () => digitalWrite(bus.selectPin as Pin, 1);
   const frames: Partial<Bus> = {
     mode: spi._options && spi._options.mode,
     shared: bus.given.shared,
     beginFrame: (head) => {
-      digitalWrite(bus.selectPin, 0);
+      digitalWrite(bus.selectPin as Pin, 0);
       try {
         spi.write(head);
       } catch (failure) {

@@ -13,6 +13,13 @@ const STAND_INS = {
   time: standIn("time"),
   timer: standIn("timer"),
   crypt: standIn("crypt"),
+  fetch: standIn("network"),
+  "mc/config": standIn("network"),
+  "embedded:update": standIn("network"),
+  "embedded:storage/flash": standIn("network"),
+  wiring: inProject("examples/moddable/wiring.js"),
+  download: inProject("examples/moddable/download.js"),
+  "self-test": inProject("examples/self-test.js"),
 };
 
 /** `entry` with all that it imports. `modules` maps further specifiers to files. */

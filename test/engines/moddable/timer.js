@@ -11,6 +11,8 @@ export default {
     });
     return timer;
   },
+  /** The tests end before a repeating timer is first due. */
+  repeat() {},
   clear(timer) {
     if (timer.fired) throw new SyntaxError("the timer has expired");
     timer.cancel();
