@@ -79,8 +79,6 @@ export class Device implements Owner {
         this.timer.delay(chip.wake as number);
         this.asleep = false;
       }
-      // A dip in the chip's supply ends 4-byte mode, and addresses would then be misread.
-      if (chip.addressBytes === 4) for (const opcode of chip.startup || []) this.command(opcode);
       return next();
     };
   }
@@ -92,14 +90,16 @@ export class Device implements Owner {
       this.asleep = true;
       this.timer.delay(time);
     });
-    return this.scheduler.submit(() => ({ step: () => (this.asleep ? undefined : enter) }));
+    return this.scheduler.submit(() => ({
+      step: () => (this.asleep && !this.unsure ? undefined : enter),
+    }));
   }
 
   onIdle(): (() => void) | void {
-    const idle = this.idleBeforeSleep;
-    if (idle === undefined || this.asleep || this.unsure || this.closed) return;
-    // The next call reports whatever stops the chip from sleeping.
-    return this.timer.after(idle * 1000, () => this.enterSleep().catch(() => {}));
+    const idle = this.idleBeforeSleep as number;
+    if (!(idle < Infinity) || this.asleep || this.closed) return;
+    // A chip that cannot be put to sleep is not tried again. The next call recovers it, or says why not.
+    return this.timer.after(idle * 1000, () => this.enterSleep().catch(() => (this.asleep = true)));
   }
 
   noChip(): never {
@@ -124,9 +124,16 @@ export class Device implements Owner {
     if (this.command(READ_ID, 3) !== this.knownId) this.noChip();
   }
 
+  /**
+   * The head of a command. A dip in the supply ends 4-byte mode, so this enters that mode anew:
+   * call it before the write enable.
+   */
   addressed(opcode: number, address: number, dummyByte?: boolean): Uint8Array {
     const head = [opcode, address >> 16, address >> 8, address];
-    if (this.part.addressBytes === 4) head.splice(1, 0, address >>> 24);
+    if (this.part.addressBytes === 4) {
+      head.splice(1, 0, address >>> 24);
+      for (const code of this.part.startup || []) this.command(code);
+    }
     if (dummyByte) head.push(0);
     return new Uint8Array(head);
   }
@@ -148,8 +155,9 @@ export class Device implements Owner {
 
   programPage(address: number, data: Uint8Array, next: Step, command?: ProgramCommand): Step {
     command = command || this.part.program;
+    const head = this.addressed(command.opcode, address);
     this.writeEnable();
-    this.wire.transfer(this.addressed(command.opcode, address), data);
+    this.wire.transfer(head, data);
     return this.awaitReady(programTiming(command, data.length), next);
   }
 

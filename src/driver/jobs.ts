@@ -6,7 +6,7 @@ import { fail } from "../errors.js";
 import { checkBytes, checkRange, type JobOptions } from "../region.js";
 import type { Step } from "../step.js";
 import type { Device } from "./device.js";
-import { STATUS_BUSY } from "./opcodes.js";
+import { STATUS_BUSY, STATUS_WRITE_ENABLED } from "./opcodes.js";
 import { protectedArea } from "./protected-area.js";
 import type { Job } from "./scheduler.js";
 
@@ -93,13 +93,17 @@ export function changeJob(
     }
     const erase = fastestErase(chip, at, length - done);
     done += erase.size;
+    const head = device.addressed(erase.opcode, at);
     device.writeEnable();
-    if (erase.size === chip.size) device.command(erase.opcode);
-    else device.wire.transfer(device.addressed(erase.opcode, at));
+    device.wire.transfer(erase.size < chip.size ? head : head.subarray(0, 1));
     return device.awaitReady(erase, afterPiece);
   };
 
   const afterPiece = (): Step | void => {
+    // Without a protection table, a latch that is still set is the one sign of a refusal.
+    if (!chip.protection.areas[1] && device.readStatus() & STATUS_WRITE_ENABLED) {
+      fail("VERIFY", `${action} was ignored`);
+    }
     if (verify && verified < done) {
       const found = new Uint8Array(Math.min(done - verified, VERIFY_BYTES, device.readBytes));
       const end = verified + found.length;

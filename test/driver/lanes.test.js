@@ -2,11 +2,13 @@ import assert from "node:assert/strict";
 import { openFlash } from "spi-nor";
 import { useLanes } from "spi-nor/lanes";
 import { useLowPower } from "spi-nor/low-power";
+import { protection } from "spi-nor/protection";
 import { softSpi } from "spi-nor/soft-spi";
 import { openStream } from "spi-nor/stream";
 import {
   assertUnchanged,
   CHIPS,
+  dip,
   emulate,
   NAMES,
   pattern,
@@ -68,6 +70,24 @@ describe("lanes", () => {
     assert.equal(Math.round(chip.stats.wireTime * 20), 6 + 6 + 8);
     await flash.sleep();
     assert.deepEqual(await flash.read(0, 64), pattern(64));
+  });
+
+  it("reads the data, not FFh, after a dip in the supply has ended a continuous read", async () => {
+    const { chip, flash } = await rig("TH25D-20LA", { lanes: 2, emulator: { image: pattern(64) } });
+    await useLanes(flash, { continuous: true });
+    await flash.read(0, 4);
+    dip(chip);
+    assert.deepEqual(await flash.read(8, 4), pattern(64).slice(8, 12));
+    // The chip takes the address for a command, which no driver can foresee.
+    chip.breaches.length = 0;
+  });
+
+  it("leaves WP low on a four-lane software bus that uses two", async () => {
+    const { chip, flash } = await pinRig("GPR25L1603E", 4, 0);
+    protection(flash, { wp: chip.pins.wp });
+    assert.equal((await useLanes(flash)).read, 2);
+    await flash.read(0, 4);
+    assert.equal(chip.pins.wp.read(), 0);
   });
 
   it("keeps to each command's rate limit", async () => {
@@ -141,6 +161,17 @@ describe("HOLD stream", () => {
     });
   }
 
+  it("gives way to wide reads, and outlasts a dip in the supply", async () => {
+    const { chip, flash } = await pinRig("LE25S161", 2, 0, { image });
+    await useLanes(flash);
+    const stream = openStream(flash, 0, chip.pins.hold);
+    await stream.read(4);
+    assert.deepEqual(await flash.read(1000, 4), image.slice(1000, 1004));
+    await stream.read(4);
+    dip(chip);
+    assert.deepEqual(await stream.read(4), image.slice(8, 12));
+  });
+
   it("gives way to other calls, and goes on where it was", async () => {
     const { chip, flash } = await rig("LE25S161", { emulator: { image } });
     const stream = openStream(flash, 0, chip.pins.hold);
@@ -157,6 +188,7 @@ describe("HOLD stream", () => {
     assert.deepEqual(flash.readSync(30000, 9), pattern(9));
     chip.cutPower();
     await rejects(stream.read(8), "NO_CHIP");
+    await rejects(stream.read(8), "CLOSED");
   });
 
   it("is UNSUPPORTED without a HOLD pin on the chip, or in mode 3", async () => {

@@ -2,7 +2,19 @@ import assert from "node:assert/strict";
 import { useLanes } from "spi-nor/lanes";
 import { otp } from "spi-nor/otp";
 import { protection } from "spi-nor/protection";
-import { assertUnchanged, CHIPS, KiB, NAMES, open, rejects, rig, send } from "../support/rig.js";
+import { emergencyStop } from "spi-nor/reset";
+import {
+  after,
+  dip,
+  assertUnchanged,
+  CHIPS,
+  KiB,
+  NAMES,
+  open,
+  rejects,
+  rig,
+  send,
+} from "../support/rig.js";
 
 /** Whether the emulated chip itself takes a program at `address`. */
 function accepts(chip, address) {
@@ -114,6 +126,31 @@ describe("protection", () => {
       chip.powerOn();
       chip.clock.delay(500);
       assert.equal((await guard.read()).lock, afterPowerCycle);
+    }
+  });
+
+  it("TH25D-20LA: sees a volatile change from before a reset of the host", async () => {
+    const { chip, flash } = await rig("TH25D-20LA", { emulator: { status: 0x24 } });
+    await protection(flash).protect(0, 4096, { volatile: true });
+    const guard = protection(await open(chip));
+    await rejects(guard.lock("permanent", { permanent: true }), "STATE");
+    assert.equal((await guard.read()).length, 4096);
+    await guard.protect(0, 4096);
+    dip(chip);
+    assert.deepEqual(await guard.read(), { address: 0, length: 4096, lock: "none" });
+  });
+
+  it("TH25D-20LA: no power cut or emergency stop turns a lock-down into a permanent lock", async () => {
+    for (let seed = 0; seed < 60; seed++) {
+      const { chip, flash, clock } = await rig("TH25D-20LA", { emulator: { status: 0x80, seed } });
+      const locking = assert.rejects(protection(flash).lock("power"));
+      await after(clock, seed % 2 ? 3000 : 11e3);
+      if (seed % 3) chip.cutPower();
+      else emergencyStop(flash);
+      await locking;
+      await after(clock, 20e3);
+      dip(chip);
+      assert.notEqual(chip.status & 0x180, 0x180);
     }
   });
 

@@ -155,6 +155,24 @@ describe("driver: power", () => {
     assert.equal(chip.stats.opcodes[0xb9], 1);
   });
 
+  it("still sleeps after a failure, and gives up on a chip that is gone", async () => {
+    const { chip, flash, clock } = await rig("LE25S161", { sleepAfterMs: 5 });
+    chip.wearOut(0, 1, { stuckAt: 1 });
+    await rejects(flash.write(0, new Uint8Array(1), { verify: true }), "VERIFY");
+    await after(clock, 20e3);
+    assert.equal(chip.state, "asleep");
+
+    chip.cutPower();
+    await rejects(flash.read(0, 1), "NO_CHIP");
+    await after(clock, 1e6);
+    chip.powerOn();
+    chip.resetStats();
+    await after(clock, 1e6);
+    assert.equal(chip.stats.frames, 0);
+    await flash.sleep();
+    assert.equal(chip.state, "asleep");
+  });
+
   it("closes after earlier calls, releases the bus once, and then refuses", async () => {
     const chip = emulate("LE25S161");
     let closed = 0;

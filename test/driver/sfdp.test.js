@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { openFlash } from "spi-nor";
 import { genericModel } from "spi-nor/emulator";
 import { identity } from "spi-nor/identity";
 import { useLanes } from "spi-nor/lanes";
@@ -7,7 +8,18 @@ import { protection } from "spi-nor/protection";
 import { reset } from "spi-nor/reset";
 import { parseSfdp, sfdp } from "spi-nor/sfdp";
 import { sharedSfdp } from "../emulator/host.js";
-import { blank, emulate, KiB, open, pattern, rejects, rig } from "../support/rig.js";
+import {
+  blank,
+  dip,
+  plainBus,
+  watched,
+  emulate,
+  KiB,
+  open,
+  pattern,
+  rejects,
+  rig,
+} from "../support/rig.js";
 
 const MiB = 1024 * KiB;
 const PARTS = {
@@ -49,9 +61,7 @@ describe("SFDP", () => {
           assert.deepEqual(await flash.read(at, 600), pattern(600, address));
         }
         if (flash.chip.reset) await reset(flash);
-        chip.cutPower();
-        chip.powerOn();
-        chip.clock.delay(10e3);
+        dip(chip);
         assert.deepEqual(
           await flash.read(size - 40 * KiB, 8 * KiB),
           chip.peek(size - 40 * KiB, 8 * KiB),
@@ -77,6 +87,49 @@ describe("SFDP", () => {
     await rejects(protection(flash).protect(0, flash.size), "UNSUPPORTED");
     await protection(flash).unprotect();
     await flash.write(flash.size - 1, pattern(1), { verify: true });
+  });
+
+  it("reports a write that the chip ignored for a reason that no table shows", async () => {
+    const { flash } = await rig("TH25D-20LA", { ...DISCOVER, emulator: { status: 0x4000 } });
+    await rejects(flash.write(0, pattern(1)), "VERIFY", /ignored/);
+    assert.deepEqual(
+      watched[0].breaches.splice(0).map(({ kind }) => kind),
+      ["protected"],
+    );
+  });
+
+  it("waits out a datasheet maximum that is above the table's", async () => {
+    const { chip, flash } = await rig("LE25S161", { ...DISCOVER, emulator: { timing: "maximum" } });
+    await flash.erase(0, 4096);
+    await flash.erase(0, flash.size);
+    assert.equal(chip.stats.erases, 2);
+  });
+
+  it("keeps to 4-byte addresses through a dip in the supply", async function () {
+    const chip = emulate(modelOf(0xef4019, sharedSfdp(this, "W25Q256JV")));
+    const flash = await open(chip, DISCOVER);
+    await flash.write(16 * MiB, pattern(768), { onProgress: () => dip(chip) });
+    assert.deepEqual(chip.peek(16 * MiB, 768), pattern(768));
+  });
+
+  it("never sends a Winbond part's one-way bits", async function () {
+    const chip = emulate(modelOf(0xef4015, sharedSfdp(this, "W25Q16JV")));
+    const written = [];
+    const inner = plainBus(chip, (head) => head[0] === 0x01 && written.push(head[2]));
+    const transfer = (head, data, reply) => (
+      inner.transfer(head, data, reply),
+      head[0] === 0x35 && reply.fill(0xff)
+    );
+    const flash = await openFlash({
+      bus: { hz: inner.hz, transfer },
+      clock: chip.clock,
+      ...DISCOVER,
+    });
+    await rejects(protection(flash).unprotect(), "PROTECTED");
+    assert.deepEqual(
+      written.map((high) => high & 0x39),
+      [0],
+    );
   });
 
   it("does not ask chips that do not define 5Ah", async () => {

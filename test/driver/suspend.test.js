@@ -127,6 +127,18 @@ describe("suspend", () => {
     }
   });
 
+  it("never lets a write overtake an earlier write", async () => {
+    const { flash, clock } = await suspendRig("TH25D-20LA");
+    const order = [];
+    const erasing = flash.erase(0, 4096);
+    await after(clock, 1000);
+    await Promise.all([
+      erasing,
+      ...[0, 200 * KiB].map((at) => flash.write(at, pattern(4)).then(() => order.push(at))),
+    ]);
+    assert.deepEqual(order, [0, 200 * KiB]);
+  });
+
   it("lets the erase go on when a write in its suspension is refused", async () => {
     const { chip, flash, clock } = await suspendRig("TH25D-20LA", { status: 0x04 });
     const erasing = flash.erase(0, 4096);

@@ -64,6 +64,13 @@ export function send(chip, ...frames) {
   for (const frame of frames) chip.bus().transfer(Uint8Array.from(frame));
 }
 
+/** The chip alone loses its power for a moment. */
+export function dip(chip) {
+  chip.cutPower();
+  chip.powerOn();
+  chip.clock.delay(10e3);
+}
+
 export function assertUnchanged(chip) {
   const { programs, erases, statusWrites } = chip.stats;
   assert.deepEqual({ programs, erases, statusWrites }, { programs: 0, erases: 0, statusWrites: 0 });

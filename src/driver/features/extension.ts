@@ -19,8 +19,6 @@ export interface Extensions {
   /** The names of the modules that have changed how the device works. */
   installed?: string[];
   wpPin?: Pin;
-  /** The non-volatile status bits, while a volatile write hides them. */
-  storedStatus?: number;
 }
 
 export type ExtendedDevice = Device & Extensions;

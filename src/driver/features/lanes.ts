@@ -58,34 +58,44 @@ function frameFor(
   };
 }
 
+/** A module that comes later may wrap the bus, so it is looked up for each frame. */
+function transferWide(device: ExtendedDevice, frame: WideFrame): void {
+  (device.wire as Required<Bus>).transferWide(frame);
+}
+
 function useRead(device: ExtendedDevice, command: WideCommand, continuous?: number): void {
-  const bus = device.wire as Required<Bus>;
   // Ones on IO0 for as long as the address and the mode byte take.
-  const leave = () => bus.transfer(new Uint8Array(4 / command.addressLanes).fill(0xff));
+  const leave = () => device.wire.transfer(new Uint8Array(4 / command.addressLanes).fill(0xff));
   device.readBytes = device.writeBytes * command.lanes;
   device.readArray = (address, target) => {
     const frame = frameFor(device, command, address, continuous || 0xff);
+    const continues = device.leave === leave;
     frame.receive = target;
-    if (device.leave === leave) frame.opcode = device.leave = undefined;
-    bus.transferWide(frame);
+    if (continues) frame.opcode = device.leave = undefined;
+    transferWide(device, frame);
+    // A dip in the supply ends the mode, and the chip then answers nothing. Ask again in full.
+    if (continues && target[target.length - 1] % 0xff === 0) {
+      leave();
+      frame.opcode = command.opcode;
+      transferWide(device, frame);
+    }
     if (continuous) device.leave = leave;
   };
 }
 
 function useProgram(device: ExtendedDevice, command: WideCommand): void {
-  const bus = device.wire as Required<Bus>;
   device.programPage = (address, data, next) => {
     const frame = frameFor(device, command, address, 0xff);
     frame.send = data;
     device.writeEnable();
-    bus.transferWide(frame);
+    transferWide(device, frame);
     return device.awaitReady(programTiming(device.part.program, data.length), next);
   };
 }
 
 /**
  * Moves data on as many lanes as both the bus and the chip can use. Four lanes set the chip's
- * QE bit, which lasts and turns WP into a data lane; if WP guards the status register, the
+ * QE bit, which lasts and turns WP into a data lane; if WP is in use, the
  * choice is two lanes instead.
  */
 export function useLanes(flash: Flash, options?: LaneOptions): Promise<LaneChoice> {
@@ -99,7 +109,8 @@ export function useLanes(flash: Flash, options?: LaneOptions): Promise<LaneChoic
     return () => {
       const bus = device.wire;
       const status = trustedStatus(device);
-      const keepWp = quadEnable && !(status & quadEnable) && status & STATUS_WP_LOCK;
+      const keepWp =
+        device.wpPin || (quadEnable && !(status & quadEnable) && status & STATUS_WP_LOCK);
       const limit = Math.min(
         (bus.transferWide && bus.lanes) || 1,
         wanted.lanes || 4,

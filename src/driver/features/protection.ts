@@ -2,6 +2,7 @@ import type { Chip } from "../../chips/chip.js";
 import { fail, type FlashError } from "../../errors.js";
 import type { Pin } from "../../hal.js";
 import { checkRange } from "../../region.js";
+import type { Step } from "../../step.js";
 import type { Flash } from "../flash.js";
 import { STATUS_WP_LOCK } from "../opcodes.js";
 import { protectedArea, type Area } from "../protected-area.js";
@@ -129,7 +130,13 @@ export function protection(flash: Flash, options?: ProtectionOptions): Protectio
             fail("STATE", "QE has made WP a data lane, so it would lock nothing");
           }
           const volatile = how && how.volatile;
-          return updateStatus(device, lockBits.permanent, lockBits[lock], volatile, () => {});
+          const set = (bits: number, next: Step) =>
+            updateStatus(device, lockBits.permanent, bits, volatile, next);
+          const setLock = () => set(lockBits[lock], () => {});
+          // A power cut in one write that swaps SRP0 for SRP1 could leave both, which is for ever.
+          return lock === "power" && trustedStatus(device) & STATUS_WP_LOCK
+            ? set(0, setLock)
+            : setLock;
         };
       }),
   };

@@ -1,17 +1,14 @@
 import type { FlashError } from "../../errors.js";
 import type { Step } from "../../step.js";
 import type { Flash } from "../flash.js";
+import { RESET, RESET_ENABLE } from "../opcodes.js";
 import { deviceOf, required, run, type ExtendedDevice } from "./extension.js";
-
-const RESET_ENABLE = 0x66;
-const RESET = 0x99;
 
 function sendReset(device: ExtendedDevice): void {
   // Starts from a known point, even if an earlier attempt was cut off after its first half.
   if (device.part.nop !== undefined && !device.operation) device.command(device.part.nop);
   device.command(RESET_ENABLE);
   device.command(RESET);
-  device.storedStatus = undefined;
   // The reset has undone the chip's start-up modes too.
   device.unsure = true;
 }
@@ -33,20 +30,20 @@ export function reset(flash: Flash): Promise<void> {
 
 /**
  * Stops the chip at once, as when the supply is failing. The page or sector being changed is
- * left undefined, and every unfinished call fails with ABORTED.
+ * left undefined, and every unfinished call fails with ABORTED. Only a status write is left to end.
  */
 export function emergencyStop(flash: Flash): void {
   const device = deviceOf(flash);
   const scheduler = device.scheduler;
   const chip = device.part;
-  let recovery = required(device, chip.reset, "software reset");
-  // A status write cannot be cut short.
-  if (device.operation && device.operation.timing === chip.statusWrite) {
-    recovery = Math.max(recovery, chip.statusWrite.max);
-  }
+  const recovery = required(device, chip.reset, "software reset");
 
   try {
-    if (!device.asleep && !device.closed) sendReset(device);
+    if (device.operation && device.operation.timing === chip.statusWrite) {
+      // Cut short, it could leave any mix of locks. The next call waits for its end instead.
+      device.unsure = true;
+      if (device.leave) device.leave();
+    } else if (!device.asleep && !device.closed) sendReset(device);
   } finally {
     if (device.wpPin) device.wpPin.write(0);
     const aborted = new Error("stopped by an emergency stop") as FlashError;

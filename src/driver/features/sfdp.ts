@@ -15,6 +15,8 @@ const BASIC_TABLE = 0xff00;
 const SECTOR_MAP_TABLE = 0xff81;
 const THREE_BYTE_LIMIT = 0x1000000;
 const WINBOND = 0xef;
+/** The maxima in a table are rounded, and can fall below those of the datasheet. */
+const MARGIN = 2;
 
 /** The GPR25L1603E and LE25S80FD do not define 5Ah, and the first may enter a hidden mode on it. */
 const WITHOUT_SFDP = [0xc22415, 0x621614];
@@ -93,7 +95,7 @@ function sizeOf(bits: Bits, jedecId: number): number {
 
 function erasesOf(bits: Bits, timed: boolean, chipSize: number): EraseCommand[] {
   const erases: EraseCommand[] = [];
-  const factor = timed ? 2 * (bits(10, 3, 0) + 1) : 20;
+  const factor = timed ? MARGIN * 2 * (bits(10, 3, 0) + 1) : 20;
   const add = (opcode: number, size: number, typical: number) =>
     erases.push({ opcode, size, typical, max: typical * factor });
 
@@ -152,7 +154,8 @@ function addressingOf(bits: Bits, timed: boolean, size: number): Partial<Chip> {
 /** Four lanes are offered only where QE can be read back, and so changed without harm. */
 function quadEnableOf(bits: Bits, jedecId: number): Partial<Chip> | undefined {
   const requirement = bits(15, 22, 20);
-  if (requirement === 0) return {};
+  // S6 is then no QE bit. On Micron parts it is BP3.
+  if (requirement === 0) return { protection: { mask: 0x7c, areas: [0] } };
   if (requirement === 2) return { quadEnable: 0x40 };
   // For 1 and 4 the standard names no opcode that reads the second register. Winbond's is 35h.
   if (
@@ -171,7 +174,7 @@ function timingOf(bits: Bits): Partial<Chip> {
   const wake = (bits(14, 12, 8) + 1) * [0.128, 1, 8, 64][bits(14, 14, 13)];
   return {
     pageSize,
-    program: { opcode: 0x02, typical, max: typical * 2 * (bits(11, 3, 0) + 1) },
+    program: { opcode: 0x02, typical, max: typical * MARGIN * 2 * (bits(11, 3, 0) + 1) },
     // The table has no time for entering deep power-down; 10 µs covers the common parts.
     wake: bits(14, 31, 31) ? undefined : Math.max(wake, 10),
     // Nor has it one for a reset, which on some parts takes this long during an erase.

@@ -80,9 +80,10 @@ export function softSpi(options: SoftSpiOptions): Bus {
     }
     if (clock) clock.delay(2 * halfPeriod);
   };
-  const restoreLanes = () => {
+  /** WP and HOLD are left to whoever drives them, unless they have just carried data. */
+  const restoreLanes = (used: number) => {
     release(1, 2);
-    for (const pin of io.slice(2)) pin.write(1);
+    for (const pin of io.slice(2, used)) pin.write(1);
   };
 
   const wideFrame = (frame: WideFrame) => {
@@ -100,7 +101,7 @@ export function softSpi(options: SoftSpiOptions): Bus {
 
   cs.write(1);
   park();
-  restoreLanes();
+  restoreLanes(4);
   return {
     hz: options.hz,
     lanes,
@@ -125,7 +126,7 @@ export function softSpi(options: SoftSpiOptions): Bus {
         wideFrame(frame);
       } finally {
         endFrame();
-        restoreLanes();
+        restoreLanes(frame.dataLanes);
       }
     },
     beginFrame: (head) => {

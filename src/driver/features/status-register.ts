@@ -1,6 +1,13 @@
 import { fail } from "../../errors.js";
 import type { Step } from "../../step.js";
-import { STATUS_BUSY, STATUS_WRITE_ENABLED, WRITE_DISABLE, WRITE_STATUS } from "../opcodes.js";
+import {
+  RESET,
+  RESET_ENABLE,
+  STATUS_BUSY,
+  STATUS_WRITE_ENABLED,
+  WRITE_DISABLE,
+  WRITE_STATUS,
+} from "../opcodes.js";
 import { attempt, required, type ExtendedDevice } from "./extension.js";
 
 /** The status registers of a chip that is known to be there, since an absent one reads FFh. */
@@ -8,6 +15,39 @@ export function trustedStatus(device: ExtendedDevice): number {
   const status = device.readStatus();
   device.checkPresent();
   return status & ~(STATUS_BUSY | STATUS_WRITE_ENABLED);
+}
+
+/** LB3 to LB1 and SRP1, on every chip that has them. They can lock something for ever. */
+const ONE_WAY_BITS = 0x3900;
+
+function sendStatus(device: ExtendedDevice, value: number, volatileEnable?: number): void {
+  if (volatileEnable) device.command(volatileEnable);
+  else device.writeEnable();
+  const head = device.part.statusHigh ? [WRITE_STATUS, value, value >> 8] : [WRITE_STATUS, value];
+  device.wire.transfer(new Uint8Array(head));
+}
+
+/**
+ * The non-volatile bits, which a volatile write may hide, even one from before the host's reset.
+ * Only a reset of the idle chip shows them. What was in force is then put back.
+ */
+function storedStatus(device: ExtendedDevice, current: number): number {
+  const chip = device.part;
+  const protection = chip.protection;
+  if (!protection.volatile || !chip.reset || current & (protection.lockDown || 0)) return current;
+  device.command(RESET_ENABLE);
+  device.command(RESET);
+  device.timer.delay(chip.reset);
+  const stored = trustedStatus(device);
+  if (stored !== current) {
+    if (device.wpPin) device.wpPin.write(1);
+    try {
+      sendStatus(device, current & ~ONE_WAY_BITS, protection.volatile);
+    } finally {
+      if (device.wpPin) device.wpPin.write(0);
+    }
+  }
+  return stored;
 }
 
 /** Sets the status bits of `mask` to `bits`, keeps the others, and writes only if one changes. */
@@ -19,28 +59,22 @@ export function updateStatus(
   next: Step,
 ): Step {
   const chip = device.part;
-  const enableVolatile = volatile && required(device, chip.protection.volatile, "volatile status");
+  const volatileEnable = volatile
+    ? required(device, chip.protection.volatile, "volatile status")
+    : 0;
   const current = trustedStatus(device);
-  const stored = device.storedStatus ?? current;
+  const stored = volatile ? current : storedStatus(device, current);
   const wanted = (current & ~mask) | bits;
-  if (wanted === current && (volatile || wanted === stored)) return next;
-  if (!volatile && (current ^ stored) & ~mask) {
+  if (wanted === current && wanted === stored) return next;
+  if ((current ^ stored) & ~mask) {
     fail("STATE", "this write would make an earlier volatile change last; undo that change first");
   }
-
-  // A bit that locks something for ever goes out as 1 only if the caller asked for it. Where
-  // such a bit is set already, writing 0 does not clear it.
-  const otp = chip.otp;
-  const otpLocks = otp && otp.lockBit ? otp.lockBit * ((1 << otp.count) - 1) : 0;
-  const value = wanted & ~((otpLocks | (chip.protection.lockDown || 0)) & ~bits);
 
   const wp = device.wpPin;
   const write = (): Step => {
     if (wp) wp.write(1);
-    if (enableVolatile) device.command(enableVolatile);
-    else device.writeEnable();
-    const head = chip.statusHigh ? [WRITE_STATUS, value, value >> 8] : [WRITE_STATUS, value];
-    device.wire.transfer(new Uint8Array(head));
+    // A one-way bit goes out as 1 only if the caller asked. Where it is set, 0 does not clear it.
+    sendStatus(device, wanted & ~(ONE_WAY_BITS & ~bits), volatileEnable);
     const timing = volatile ? { typical: 0, max: chip.statusWrite.max } : chip.statusWrite;
     return device.awaitReady(timing, () => {});
   };
@@ -52,7 +86,6 @@ export function updateStatus(
     if (trustedStatus(device) !== wanted || refused) {
       fail("PROTECTED", "the status register is locked: WP is low, or it is locked down");
     }
-    device.storedStatus = volatile ? stored : undefined;
     return next;
   };
   const failed = (failure: unknown): never => {

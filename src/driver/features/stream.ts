@@ -3,12 +3,13 @@ import type { Pin } from "../../hal.js";
 import { checkRange } from "../../region.js";
 import type { Step } from "../../step.js";
 import type { Flash } from "../flash.js";
-import { deviceOf, frameBus, required, run } from "./extension.js";
+import { attempt, deviceOf, frameBus, required, run } from "./extension.js";
 
 /** One read command that lasts over many calls. */
 export interface ReadStream {
   /** The address of the next byte. */
   readonly position: number;
+  /** A failure of the chip or the bus closes the stream. */
   read(lengthOrBuffer: number | Uint8Array): Promise<Uint8Array>;
   /** Deselects the chip. */
   close(): Promise<void>;
@@ -77,12 +78,23 @@ export function openStream(flash: Flash, address: number, hold: Pin): ReadStream
         const readPiece = (): Step | void => {
           if (done === length) return;
           const piece = target.subarray(done, Math.min(done + device.writeBytes, length));
+          const continues = device.leave === leave;
           fill(from + done, piece);
-          done += piece.length;
+          // A dip in the supply ends the frame, so a new command reads such a piece again.
+          if (continues && looksAbsent(piece)) fill(from + done, piece);
           if (looksAbsent(piece)) device.checkPresent();
+          done += piece.length;
           return readPiece;
         };
-        return readPiece;
+        return attempt(
+          readPiece,
+          () => {},
+          (failure) => {
+            // The position has moved on past bytes that were never read.
+            closed = true;
+            throw failure;
+          },
+        );
       }),
 
     close: () => {

@@ -10,9 +10,11 @@ import { attempt, deviceOf, install, required } from "./extension.js";
 const LEAST_RUN_TIME = 200;
 
 /** Whether `later` would see or leave anything different if it ran before `earlier`. */
-function dependsOn(later: Job, earlier: Job): boolean {
+function dependsOn(later: Job, earlier: Job, host: Job): boolean {
   if (!earlier.action) return true;
   if (earlier.action === "read" && later.action === "read") return false;
+  // Changes stay in order for the sake of power cuts. The erase under way is the one exception.
+  if (later.action === "write" && earlier.action !== "read" && earlier !== host) return true;
   const range = (job: Job) => job as Required<Job>;
   // A chip hides the whole page that it is programming, not just the bytes.
   const first = range(earlier).firstByte & ~0xff;
@@ -115,7 +117,7 @@ export function useSuspend(flash: Flash): void {
         index > 0 &&
         !job.callsBack &&
         (job.action === "read" || (job.action === "write" && writes)) &&
-        !queue.slice(0, index).some((earlier) => dependsOn(job, earlier)),
+        !queue.slice(0, index).some((earlier) => dependsOn(job, earlier, host)),
     );
     if (job) admit(job, host);
     return job || host;
