@@ -34,6 +34,7 @@ export const MODDABLE = {
   "spi-nor/moddable/update": "targets/moddable/update.js",
 };
 
+/** In the order of their build: a module comes after those whose shortened names it uses. */
 export const ESPRUINO = {
   SpiNor: "targets/espruino/modules/SpiNor.js",
   SpiNorPartition: "src/partition.js",
@@ -50,9 +51,9 @@ export const ESPRUINO = {
   SpiNorSoftSpi: feature("soft-spi"),
   SpiNorSfdp: feature("sfdp"),
   SpiNorStorage: "targets/espruino/modules/SpiNorStorage.js",
+  SpiNorLog: PORTABLE["spi-nor/log"],
   SpiNorJournal: "targets/espruino/modules/SpiNorJournal.js",
   SpiNorSettings: PORTABLE["spi-nor/settings"],
-  SpiNorLog: PORTABLE["spi-nor/log"],
   SpiNorOta: "targets/espruino/modules/SpiNorOta.js",
   SpiNorInstall: "targets/espruino/install.js",
   SpiNorMcuboot: PORTABLE["spi-nor/mcuboot"],

@@ -57,5 +57,5 @@ export function checkVacant(
     address += WINDOW;
     return address < io.region.size ? io.read(address, WINDOW, check) : next;
   };
-  return io.read(address, WINDOW, check);
+  return io.wiped ? next : io.read(address, WINDOW, check);
 }

@@ -30,6 +30,8 @@ export function checkRegion(region: Region, leastSectors: number): void {
 export class Runner {
   /** A job has failed, so what its owner knows of the flash may be out of date. */
   stale = true;
+  /** The region has been erased on request, so what is left in it is worn cells, not data. */
+  wiped?: boolean;
   private jobs: { first: Step; onFailure(failure: unknown): void }[] = [];
 
   constructor(
@@ -50,9 +52,13 @@ export class Runner {
     return this.call("read", address, into, next as Step);
   }
 
-  /** Writes bytes or erases a length, and verifies. `worn` follows if the flash did not take it. */
+  /**
+   * Writes bytes or erases a length. `worn` follows if the flash did not take it. Without `worn`
+   * an erase is not verified: a stuck bit then matters only to the write that meets it.
+   */
   change(address: number, what: Uint8Array | number, next: Step, worn?: Step): Step {
-    return this.call(typeof what === "number" ? "erase" : "write", address, what, next, worn);
+    const erases = typeof what === "number";
+    return this.call(erases ? "erase" : "write", address, what, next, worn, erases && !worn);
   }
 
   call(

@@ -22,5 +22,10 @@ export function encodeText(text: string): Uint8Array {
 
 export function decodeText(bytes: Uint8Array): string {
   const text = binaryString(bytes);
-  return E.asUTF8 && bytes.some((byte) => byte > 0x7f) ? E.asUTF8(text) : text;
+  try {
+    return bytes.some((byte) => byte > 0x7f) ? E.asUTF8(text) : text;
+  } catch {
+    // Most boards have no Unicode support. Their strings are plain UTF-8 bytes.
+    return text;
+  }
 }

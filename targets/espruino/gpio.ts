@@ -18,7 +18,7 @@ export function gpio(espruinoPin: unknown): HalPin {
     },
     release,
     watch: (callback) => {
-      // No pin mode is set by hand: ASI may watch the very pin that the SPI port reads.
+      release();
       const watch = setWatch(callback, pin, { edge: "falling", repeat: true, debounce: 0 });
       return () => clearWatch(watch);
     },

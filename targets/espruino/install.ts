@@ -21,7 +21,8 @@ export function installApp(updates: Updates, name: string): Promise<boolean> {
       storage.erase(name);
     };
     if (!image) {
-      remove();
+      // An app without an id file is not ours to remove.
+      if (storage.read(idFile)) remove();
       return resolve(false);
     }
 

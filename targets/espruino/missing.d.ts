@@ -3,8 +3,8 @@
 declare namespace E {
   function CRC32(data: Uint8Array): number;
   function toString(data: Uint8Array): string;
-  /** Only in builds with Unicode support. */
-  const asUTF8: ((text: string) => string) | undefined;
+  /** Throws in builds without Unicode support. */
+  function asUTF8(text: string): string;
 }
 
 declare function setTimeout(callback: () => void, milliseconds: number): number;

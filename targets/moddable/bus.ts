@@ -3,8 +3,10 @@ import { fail } from "../../src/errors.js";
 import type { Bus } from "../../src/hal.js";
 import { gpio } from "./gpio.js";
 
-/** ESP32 sets its bus up for this much a transfer, and only logs a read that is longer. */
-const PIECE = 1024;
+/** ESP32 sets its bus up for this much a transfer. */
+const LONGEST_TRANSFER = 1024;
+/** ESP8266 reads this much, nRF52 and Pico 255 bytes. None of them reports a longer read as failed. */
+const SAFE_READ = 64;
 const DEFAULT_HZ = 10e6;
 
 /** Pins and port as `embedded:io/spi` takes them, so `device.SPI.default` can be spread in. */
@@ -20,16 +22,30 @@ export interface SpiOptions {
   mode?: number;
   /** Drives `select` as a GPIO, so that it stays low during HOLD while others use the bus. */
   manualSelect?: boolean;
+  /** The most bytes of one read call: 64 unless given. ESP32 takes 1,024, nRF52 and Pico 255. */
+  maxRead?: number;
   /** Other devices use this SPI port too. */
   shared?: boolean;
 }
 
 export function spiBus(options: SpiOptions): Bus {
-  const { clock, out, select, port, hz = DEFAULT_HZ, mode = 0, manualSelect } = options;
+  const {
+    clock,
+    out,
+    select,
+    port,
+    hz = DEFAULT_HZ,
+    mode = 0,
+    manualSelect,
+    maxRead = SAFE_READ,
+  } = options;
   if ([clock, options.in, out, select].includes(undefined as never)) {
     fail("ARGUMENT", "give the clock, in, out and select pins");
   }
   if (mode !== 0 && mode !== 3) fail("ARGUMENT", "the mode must be 0 or 3");
+  if (!Number.isInteger(maxRead) || maxRead < 1 || maxRead > LONGEST_TRANSFER) {
+    fail("ARGUMENT", `maxRead is 1 to ${LONGEST_TRANSFER}`);
+  }
 
   // The SDK takes a key that is present for a value, so absent ones are left out. `active` is
   // always given because it defaults to 1 on the Pico.
@@ -51,12 +67,22 @@ export function spiBus(options: SpiOptions): Bus {
     throw failure;
   }
 
-  const inPieces = (bytes: Uint8Array, move: (piece: Uint8Array) => void) => {
-    if (bytes.length && bytes.length <= PIECE) return move(bytes);
-    for (let at = 0; at < bytes.length; at += PIECE) move(bytes.subarray(at, at + PIECE));
+  // ESP8266 and Pico move whole words: they drop, or fault on, a buffer that starts off a word.
+  const write = (bytes: Uint8Array) => {
+    for (let at = 0; at < bytes.length; at += LONGEST_TRANSFER) {
+      const piece =
+        bytes.length > LONGEST_TRANSFER ? bytes.subarray(at, at + LONGEST_TRANSFER) : bytes;
+      spi.write(piece.byteOffset & 3 ? piece.slice() : piece);
+    }
   };
-  const write = (piece: Uint8Array) => spi.write(piece);
-  const read = (piece: Uint8Array) => spi.read(piece);
+  const scratch = new Uint8Array((maxRead + 3) & ~3);
+  const read = (bytes: Uint8Array) => {
+    for (let at = 0; at < bytes.length; at += maxRead) {
+      const piece = scratch.subarray(0, Math.min(maxRead, bytes.length - at));
+      spi.read(piece);
+      bytes.set(piece, at);
+    }
+  };
 
   const begin = (head: Uint8Array) => {
     if (cs) {
@@ -64,7 +90,7 @@ export function spiBus(options: SpiOptions): Bus {
       spi.flush(true);
       cs.write(0);
     }
-    inPieces(head, write);
+    write(head);
   };
   const endFrame = () => {
     try {
@@ -81,8 +107,8 @@ export function spiBus(options: SpiOptions): Bus {
     transfer(head, send, receive) {
       try {
         begin(head);
-        if (send) inPieces(send, write);
-        if (receive) inPieces(receive, read);
+        if (send) write(send);
+        if (receive) read(receive);
       } finally {
         endFrame();
       }
@@ -100,7 +126,7 @@ export function spiBus(options: SpiOptions): Bus {
               throw failure;
             }
           },
-    readFrame: (receive) => inPieces(receive, read),
+    readFrame: read,
     endFrame,
     close() {
       spi.close();

@@ -127,6 +127,15 @@ describe("Espruino: the dialect", () => {
 describe("Espruino: the bundles on a stand-in", () => {
   bundleTests(runOnStandIn);
 
+  it("gives text back on a board without Unicode support", async () => {
+    const script = `E.asUTF8 = () => { throw new Error("Unicode not supported on this build"); };
+      ${connect("LE25S161")}.then((flash) => require("SpiNorSettings").openSettings(require("SpiNorPartition").partition(flash, 0, 8192)))
+        .then((settings) => settings.set("é", "x").then(() => settings.list())).then(finish, failed);`;
+    assert.deepEqual((await runOnStandIn(script, { chip: emulate("LE25S161") })).result, [
+      "\xc3\xa9",
+    ]);
+  });
+
   it("is not upset by setTime during an erase", async () => {
     for (const jump of [-3600, 3600]) {
       const chip = emulate("GPR25L1603E", { timing: "maximum" });
@@ -171,6 +180,12 @@ describe("Espruino: the bundles in the real interpreter", function () {
       ${paths.map(source).join("\n")}`;
     return (await runEspruino(script, { ...options, inStorage: true })).result;
   }
+
+  it("leaves an app alone that it did not install", async () => {
+    const script = `var storage = require("Storage"); storage.write("app.js", "factory");
+      require("SpiNorInstall").installApp({ status: () => ({}) }, "app.js").then((installed) => finish([installed, storage.read("app.js")]), failed);`;
+    assert.deepEqual((await runEspruino(script)).result, [false, "factory"]);
+  });
 
   it("runs the logger example", async () => {
     const chip = emulate("GPR25L1603E");

@@ -321,6 +321,40 @@ describe("log", () => {
     }
   });
 
+  it("formats a region with a worn cell, blank or not", async () => {
+    for (const count of [0, 200]) {
+      const { chip, region, offset, poke } = await regionRig("LE25S161", 4);
+      if (count) await fill(await openLog(region), count);
+      poke(1000, new Uint8Array(1));
+      chip.wearOut(offset + 1000, 1);
+      const log = await formatLog(region);
+      assert.deepEqual(await fill(log, 2), await readLog(log));
+      assert.deepEqual(log.wear().retired, [0]);
+    }
+  });
+
+  it("reports a damaged record that fills the newest sector, and does not reuse its id", async () => {
+    const { region, restart, flip } = await regionRig("LE25S161", 4);
+    const id = await (await openLog(region)).append(pattern(3800));
+    flip(500);
+    const log = await openLog(await restart());
+    const damage = [];
+    await readLog(log, { onDamage: (at) => damage.push(at) });
+    assert.deepEqual(damage, [id]);
+    assert.ok((await log.append(pattern(1))) > id);
+    assert.deepEqual(await readLog(log, { toId: NaN }), []);
+  });
+
+  it("does not write a cursor again that has not moved", async () => {
+    const { chip, region } = await regionRig("LE25S161", 2);
+    const log = await openLog(region);
+    const [{ id }] = await fill(log, 1);
+    await log.setCursor(id);
+    chip.resetStats();
+    await log.setCursor(id);
+    assertUnchanged(chip);
+  });
+
   it("goes on after the chip was gone for a while", async () => {
     const { chip, flash } = await rig("LE25S161");
     const log = await openLog(partition(flash, 0, 8192));

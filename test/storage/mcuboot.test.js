@@ -67,15 +67,18 @@ describe("MCUboot", () => {
     chip.resetStats();
     await rejects(mcuboot.begin(manifestOf(pattern(SLOT - 4095))), "FULL");
     await rejects(openMcuboot(region, { sha256: HASHES.sha256 }), "UNSUPPORTED");
+    await rejects(openMcuboot(region, { ...HASHES, refuseDowngrade: true }), "ARGUMENT");
     assertUnchanged(chip);
   });
 
-  it("starts afresh once MCUboot has swapped the image out", async () => {
+  it("leaves the image to revert to alone until the slot is released", async () => {
     const { region, poke } = await regionRig("LE25S161", 8);
     const mcuboot = await openMcuboot(region, HASHES);
     await stage(mcuboot, IMAGE);
     await stage(mcuboot, IMAGE);
     poke(SLOT - 16, blank(16));
+    await rejects(mcuboot.begin(manifestOf(IMAGE)), "BUSY");
+    await mcuboot.release();
     assert.equal(await mcuboot.begin(manifestOf(IMAGE)), 0);
   });
 

@@ -189,6 +189,17 @@ describe("OTA", () => {
     assert.ok(erases().at(-1) >= 2);
   });
 
+  it("keeps the confirmed image through a flipped bit in a new bank's first record", async () => {
+    const { updates, reopen, erases, flip, region } = await otaRig();
+    await updates.begin(manifestOf(NEW));
+    for (let i = 0; !erases().at(-1); i++) {
+      await updates.begin(manifestOf(NEW, `2.${i}`));
+      await updates.write(NEW);
+    }
+    flip(region.size - 4096 + 40);
+    assert.deepEqual((await reopen()).status(), updates.status());
+  });
+
   it("leaves a journal with other data alone until it is formatted", async () => {
     const { chip, region, poke } = await regionRig("LE25S161", 4);
     poke(region.size - 100, pattern(4));

@@ -142,6 +142,18 @@ describe("settings", () => {
     assert.deepEqual(await (await openSettings(await restart())).list(), ["a", "b"]);
   });
 
+  it("works on with a cell that no longer erases", async () => {
+    const { chip, region, offset, restart, poke } = await regionRig("GPR25L1603E", 2);
+    poke(8000, new Uint8Array(1));
+    chip.wearOut(offset + 8000, 1);
+    let settings = await formatSettings(region);
+    for (let i = 0; i < 200; i++) {
+      await settings.set("value", pattern(100, i));
+      if (i % 45 === 0) settings = await openSettings(await restart());
+      assert.deepEqual(await settings.get("value"), pattern(100, i));
+    }
+  });
+
   it("reads from a read-only partition, blank or not", async () => {
     const { region } = await regionRig("LE25S161", 2);
     const view = partition(region, 0, region.size, { readOnly: true });

@@ -82,7 +82,9 @@ const plugin = (name) => ({
     return chipModule(chips[id]);
   },
   renderChunk: (code) =>
-    (STORAGE_BUNDLE.test(name) ? minifyStorage : minifyDriver)(withDetails(code)),
+    STORAGE_BUNDLE.test(name)
+      ? minifyStorage(code, !SHARED.some(({ from }) => from === name))
+      : minifyDriver(withDetails(code)),
 });
 
 const bundle = (name, input) => ({

@@ -45,11 +45,13 @@ function shorten(code) {
 /**
  * Modules that reach into each other must be minified by the same minifier, one after the other,
  * so that they agree on the short names. `alsoInternal` names the exports that they share.
+ * A leaf, whose own names nothing else uses, leaves those free for the next module.
  */
 export function createMinifier(alsoInternal = []) {
-  const nameCache = {};
+  const shared = {};
   const regex = new RegExp(`^(${[...shortenable, ...alsoInternal].join("|")})$`);
-  return async (code) => {
+  return async (code, isLeaf) => {
+    const nameCache = isLeaf ? structuredClone(shared) : shared;
     delete nameCache.vars;
     const result = await terser(shorten(code), {
       ecma: 2020,

@@ -17,7 +17,13 @@ export default async function () {
   const region = partition(await connect(wiring), SLOT_ADDRESS, SLOT_SIZE + 0x2000);
   const mcuboot = await openMcuboot(region, { sha256, createSha256 });
   const manifest = await fetchManifest(`${config.server}/firmware.json`);
-  if (manifest.version === config.version) return trace("up to date\n");
+  // The last image staged is either running, or was reverted and is not worth another try.
+  const known = [config.version, mcuboot.status().candidate?.version];
+  const unfinished = mcuboot.status().state === "receiving";
+  if (known.includes(manifest.version) && !unfinished) return trace("up to date\n");
+
+  // Confirm the running image to MCUboot before this point: the slot holds the one to revert to.
+  await mcuboot.release();
   await download(mcuboot, manifest, `${config.server}/firmware.img`);
   trace(`restart to let MCUboot swap in ${manifest.version}\n`);
 }

@@ -58,6 +58,8 @@ export interface Log {
 class OpenLog implements Log {
   cursor = 0;
   private lastTime?: number;
+  /** The cursor that this object wrote itself. One that it found may be a torn record. */
+  private noted?: number;
 
   constructor(
     private readonly ring: Ring,
@@ -157,10 +159,13 @@ class OpenLog implements Log {
     return this.whenMounted((finish) => {
       const end = ring.sequence * SECTOR + ring.tail;
       if (Math.floor(id) !== id || id < 0 || id >= end) fail("RANGE", `no record ${id}`);
+      if (id === this.noted && entryKind === CURSOR) return finish();
+      this.noted = undefined;
       const time = entryKind === CURSOR ? (ring.uploaded = id) : (ring.firstId = end);
       ring.expendable = 0;
       return appendAll(ring, [{ entryKind, time, data: new Uint8Array(0) }], [], () => {
         this.cursor = ring.uploaded;
+        if (entryKind === CURSOR) this.noted = id;
         finish();
       });
     });
@@ -178,7 +183,9 @@ function start(region: Region, given?: LogOptions, wipe?: boolean): Promise<Log>
     const ring = new Ring(io, options.crc32 || crc32, refuses);
     const log = new OpenLog(ring, options.endurance || ENDURANCE);
     const open = () => finish(log.whenMounted((opened) => opened(log)));
-    return wipe ? () => io.change(0, region.size, open, open) : open;
+    if (!wipe) return open;
+    io.wiped = true;
+    return () => io.change(0, region.size, open);
   }) as Promise<Log>;
 }
 

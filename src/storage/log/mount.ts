@@ -21,7 +21,7 @@ import { PAGE, SECTOR } from "../sizes.js";
 
 /**
  * A binary search for the highest sequence number. Damaged and retired sectors can mislead it,
- * so its answer stands only once two sound sectors after it prove to be older.
+ * so its answer stands only once four sound sectors after it prove to be older.
  */
 function findNewest(ring: Ring, next: (newest?: Header) => Step | void): Step {
   const count = ring.sectorCount;
@@ -31,7 +31,7 @@ function findNewest(ring: Ring, next: (newest?: Header) => Step | void): Step {
   let older = 0;
 
   const probe = (): Step | void => {
-    if (distance >= count || older > 1) return next(best);
+    if (distance >= count || older > 3) return next(best);
     if (best) stride = stride > 1 ? Math.ceil(stride / 2) : 0;
     const at = best ? best.sequence + (stride || ++distance) : distance++;
     return ring.readHeader(ring.io, at, (header) => {
@@ -137,7 +137,7 @@ export function mount(ring: Ring, next: Step): Step {
     let before: Partial<Ring> = { sequence: sequence - 1, tail: RECORDS_END, evicting: true };
 
     const decide = (hasRecords: boolean, map: Uint8Array): Step => {
-      if (!hasRecords && (newest.fromCopy || ring.tail === RECORDS_END)) {
+      if (!hasRecords && (newest.fromCopy || map[MAP_SIZE - 1] !== 0xff)) {
         // Its header may be torn, so it will be erased again. A full page map says so even
         // if that erase is cut short and leaves the header readable.
         Object.assign(ring, before);

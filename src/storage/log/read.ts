@@ -36,7 +36,7 @@ export function readRecords(
   const backwards = range.newestFirst;
   const direction = backwards ? -1 : 1;
   let sequence = Math.floor((backwards ? high : low) / SECTOR) - direction;
-  let stopped = low > high;
+  let stopped = !(low <= high);
 
   const wanted = (id: number) => id >= low && id <= high && id >= oldest();
   const deliver = (record: LogRecord): void | false => {

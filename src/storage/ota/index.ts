@@ -117,6 +117,7 @@ function start(region: Region, options: UpdateOptions, wipe: boolean): Promise<U
     });
 
     const open = ledger.open(() => opened(updates), reject);
+    io.wiped = wipe;
     return wipe ? () => io.change(region.size - JOURNAL_SIZE, JOURNAL_SIZE, open) : open;
   });
 }

@@ -43,10 +43,12 @@ export class Ledger {
   }
 
   private filler(state?: UpdateState): Fill {
-    return (add, next) =>
-      (state || this.current) === EMPTY
-        ? next
-        : add(encodeState(state || this.current, true), next);
+    return (add, next) => {
+      if ((state || this.current) === EMPTY) return next;
+      // Twice, because nothing else in the new bank says which image is confirmed.
+      const payload = encodeState(state || this.current, true);
+      return add(payload, () => add(payload, next));
+    };
   }
 
   private replay(next: Step): Step {

@@ -8,7 +8,7 @@ import { fail } from "../../errors.js";
 import type { Region } from "../../region.js";
 import type { Step } from "../../step.js";
 import { viewOf } from "../header.js";
-import { checkRegion, Runner } from "../runner.js";
+import { checkRegion, Runner, type Finish } from "../runner.js";
 import { checkImage, DIGEST_SIZE, type Hashes } from "./digest.js";
 import { JOURNAL_SIZE, Ledger } from "./ledger.js";
 import { fromHex, toHex } from "./manifest.js";
@@ -35,6 +35,8 @@ export interface McubootOptions extends ReceiverOptions {
 
 export interface Mcuboot extends Receiver {
   status(): UpdateState;
+  /** Says that MCUboot is done with the slot: the staged image is confirmed, or was reverted. */
+  release(): Promise<void>;
 }
 
 function trailerMagic(align: number): Uint8Array {
@@ -111,6 +113,7 @@ function start(region: Region, options: McubootOptions, wipe: boolean): Promise<
   return io.run((opened, reject) => {
     checkHashes(options);
     if (!options.createSha256) fail("UNSUPPORTED", "MCUboot's hash needs a streaming SHA-256");
+    if (options.refuseDowngrade && !options.runningVersion) fail("ARGUMENT", "give runningVersion");
     const align = options.maxAlign ?? 8;
     const trailerSectors = options.trailerSectors ?? 1;
     if (![8, 16, 32].includes(align)) fail("RANGE", "maxAlign is 8, 16 or 32");
@@ -128,11 +131,12 @@ function start(region: Region, options: McubootOptions, wipe: boolean): Promise<
     // The trailer goes before anything else changes, so that MCUboot never sees half an image.
     const prepare = (next: Step) =>
       io.read(magicAt, TRAILER_MAGIC_SIZE, (found) => {
-        const eraseTrailer = () => io.change(capacity, slotSize - capacity, next);
+        const eraseTrailer = () => io.call("erase", capacity, slotSize - capacity, next);
         if (ledger.current.state !== "staged") return eraseTrailer;
-        // Without its trailer, a staged image has been swapped out of the slot.
-        const received = sameBytes(found, magic) ? ledger.current.received : 0;
-        return ledger.record({ state: "receiving", received }, eraseTrailer);
+        // Without its trailer, the staged image has been swapped for the one to revert to.
+        if (!sameBytes(found, magic))
+          fail("BUSY", "MCUboot may still need the slot: call release first");
+        return ledger.record({ state: "receiving" }, eraseTrailer);
       });
     const writeMagic = (next: Step) => () => io.change(magicAt, magic, next);
     const writeTrailer = (next: Step) =>
@@ -146,8 +150,18 @@ function start(region: Region, options: McubootOptions, wipe: boolean): Promise<
       handOver: (size, next, rejected) =>
         checkStructure(io, options, size, writeTrailer(next), rejected),
     });
-    const mcuboot = Object.assign(receiving, { status: () => Object.assign({}, ledger.current) });
+    const release = (finish: Finish<void>) =>
+      ledger.ready(() =>
+        ledger.current.state === "staged"
+          ? ledger.record({ state: "empty", received: 0 }, finish)
+          : finish(),
+      );
+    const mcuboot = Object.assign(receiving, {
+      status: () => Object.assign({}, ledger.current),
+      release: () => io.run(release),
+    });
     const open = ledger.open(() => opened(mcuboot), reject);
+    io.wiped = wipe;
     return wipe ? () => io.change(slotSize, JOURNAL_SIZE, open) : open;
   });
 }

@@ -59,6 +59,6 @@ export class SlotWriter {
       Math.ceil((this.imageSize - this.written) / SECTOR) * SECTOR,
     );
     this.erasedTo += length;
-    return io.call("erase", address, length, write, undefined, true);
+    return io.change(address, length, write);
   }
 }

@@ -45,6 +45,7 @@ function start(region: Region, options: SettingsOptions, wipe: boolean): Promise
 
     const countDamage = (next: Step) => ((settings.damaged = journal.gaps), next);
     const open = journal.open(snapshot(journal, []), countDamage, () => opened(settings), reject);
+    io.wiped = wipe;
     return wipe ? () => io.change(0, region.size, open) : open;
   });
 }

@@ -48,8 +48,8 @@ export const checks = {
   },
 
   async longTransfers(manualSelect) {
-    plugIn("LE25S161");
-    const flash = await connect({ ...PINS, hz: 40e6, manualSelect });
+    const maxRead = (plugIn("LE25S161").longestRead = manualSelect ? 255 : 1024);
+    const flash = await connect({ ...PINS, hz: 40e6, manualSelect, maxRead });
     const whole = await roundTrip(flash, 70000);
     board.failNextTransfer = true;
     const failed = await failure(flash.read(0, 1));

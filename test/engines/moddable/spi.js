@@ -29,6 +29,7 @@ export default class SPI {
   #start(buffer) {
     if (!this.#pins) throw new SyntaxError("closed");
     if (buffer.byteLength > 65535) throw new RangeError("unsupported byteLength");
+    if (buffer.byteOffset & 3) throw new Error("the buffer starts off a word");
     board.onTransfer?.();
     if (this.#nativeSelect && this.#active === 0) this.wire.select();
     if (board.failNextTransfer) throw ((board.failNextTransfer = false), new Error("bus error"));
@@ -37,13 +38,15 @@ export default class SPI {
 
   write(buffer) {
     this.#start(buffer);
+    if (buffer.byteLength > 1024) throw new Error("too long for the ESP32");
     this.wire.write(buffer);
   }
 
   read(buffer) {
     this.#start(buffer);
-    // The ESP32 only logs a read that is too long.
-    if (buffer.byteLength <= 1024) buffer.set(this.wire.read(buffer.byteLength));
+    // A read that is too long is only logged. The ESP8266 has the lowest limit.
+    if (buffer.byteLength <= (board.longestRead ?? 64))
+      buffer.set(this.wire.read(buffer.byteLength));
   }
 
   flush(deselect) {
