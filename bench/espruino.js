@@ -56,8 +56,8 @@ async function benchTime(w25) {
         figure(`${job}, ${form}`, times[`${setting} ${job} ${form}`] / peer, "x W25");
     }
   }
-  figure("of the read: one job of 1 byte", times["instant job"], "ms");
-  figure("of the read: copying 4 KiB", times["instant copy"], "ms");
+  figure("of the read: one job of 1 byte", times.job, "ms");
+  figure("of the read: copying 4 KiB", times.copy, "ms");
 }
 
 export async function benchEspruino(w25) {

@@ -1,4 +1,4 @@
-export { openFlash, type Flash, type FlashOptions } from "./driver/flash.js";
+export { openFlash, type Discovery, type Flash, type FlashOptions } from "./driver/flash.js";
 export { partition, type PartitionOptions } from "./partition.js";
 export type { Chip } from "./chips/chip.js";
 export type { ErrorCode, FlashError } from "./errors.js";

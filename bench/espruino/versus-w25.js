@@ -26,8 +26,6 @@ function turns(setting) {
       time(setting + " read W25", () => peer.readSector(0)),
       time(setting + " read Sync", () => flash.readSync(0, 4096)),
       time(setting + " read promise", () => flash.read(0, 4096)),
-      time(setting + " job", () => flash.readSync(0, 1)),
-      time(setting + " copy", () => data.set(new Uint8Array(4096))),
       time(setting + " write W25", () => peer.writeSector(0, data)),
       time(setting + " write Sync", () => flash.writeSync(0, data)),
       time(setting + " write promise", () => flash.write(0, data)),
@@ -45,4 +43,11 @@ var dropDelays = () => {
   spi.byteTime = spi.programTime = 0;
   instantChip(chip);
 };
-sequence([open].concat(turns("timed"), dropDelays, turns("instant")), () => finish(results));
+var other = new Uint8Array(4096);
+var parts = [
+  new Array(15).fill(time("job", () => flash.readSync(0, 1))),
+  new Array(15).fill(time("copy", () => other.set(data))),
+];
+sequence([open].concat(turns("timed"), dropDelays, turns("instant"), parts[0], parts[1]), () =>
+  finish(results),
+);

@@ -16,9 +16,11 @@ function payload(random, longest) {
     : new Uint8Array(length).fill([0xff, 0xa5][random(2)]);
 }
 
-export const logWorkload = (random, erasesAt) => {
+export const logWorkload = (random, { erasesAt, wearOut }) => {
   const sectors = 2 + random(5);
   const whenFull = random(3) ? "overwrite" : "refuse";
+  const worn = sectors > 4 && random(2) ? [random(sectors)] : [];
+  for (const sector of worn) wearOut(sector * 4096 + random(4032));
   /** Everything ever handed to the log, by its time, which is unique. */
   const sent = new Map();
   const idsByTime = new Map();
@@ -58,7 +60,10 @@ export const logWorkload = (random, erasesAt) => {
     }
     assert.ok(laps >= maxErases, "erase counts were lost");
     acknowledged = acknowledged.filter((id) => id >= overwrittenBelow - 4096);
-    assert.deepEqual(log.wear().retired, []);
+    assert.ok(
+      log.wear().retired.every((sector) => worn.includes(sector)),
+      "a sound sector was retired",
+    );
   }
 
   let highestCursor = 0;
@@ -112,15 +117,18 @@ export const logWorkload = (random, erasesAt) => {
   return { sectors, boot, step };
 };
 
-export const settingsWorkload = (random) => {
+export const settingsWorkload = (random, { wearOut }) => {
   const keys = Array.from({ length: 3 + random(30) }, (_, i) => `key ${i}`);
   const padding = " ".repeat(random(2) * 250);
+  const sectors = 2 + 2 * random(2);
+  // Past where a snapshot reaches: the settings have no way round a bank that cannot take one.
+  if (sectors === 4 && !padding && random(2)) wearOut(6000 + random(2000));
   /** The states that the store may be in: one, or two while a change is under way. */
   let allowed = [new Map()];
   let settings;
 
   return {
-    sectors: 2 + 2 * random(2),
+    sectors,
     async boot(region) {
       settings = await openSettings(region);
       const found = await readSettings(settings);
