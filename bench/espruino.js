@@ -29,7 +29,8 @@ async function benchMemory() {
   figure("with a partition too", resident.partition, "blocks", { atMost: 1000 });
   const peaks = await run("profile", { inStorage: true }, "var MEMORY = true;");
   for (const [name, blocks] of Object.entries(peaks)) {
-    const atMost = name === "256 KiB streamed" ? peaks["1 KiB streamed"] + 16 : Infinity;
+    // A peak is about 40 blocks higher if the job happens to yield there. A leak would add hundreds.
+    const atMost = name === "256 KiB streamed" ? peaks["1 KiB streamed"] + 48 : Infinity;
     figure(`${name}, more at its peak`, blocks, "blocks", { atMost });
   }
 }

@@ -58,6 +58,9 @@ export interface Clock {
   now(): number;
   /** Blocks for at least `us`. */
   delay(us: number): void;
-  /** Calls back from the event loop, on its next turn if `us` is 0. Returns its cancel. */
+  /**
+   * Calls back from the event loop, on its next turn if `us` is 0. Returns its cancel, which is
+   * never called once the callback has been.
+   */
   after(us: number, callback: () => void): () => void;
 }

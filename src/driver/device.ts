@@ -98,8 +98,11 @@ export class Device implements Owner {
   onIdle(): (() => void) | void {
     const idle = this.idleBeforeSleep as number;
     if (!(idle < Infinity) || this.asleep || this.closed) return;
-    // A chip that cannot be put to sleep is not tried again. The next call recovers it, or says why not.
-    return this.timer.after(idle * 1000, () => this.enterSleep().catch(() => (this.asleep = true)));
+    return this.timer.after(idle * 1000, () => {
+      this.scheduler.cancelTimer = undefined;
+      // A chip that will not sleep is not tried again. The next call recovers it, or says why not.
+      this.enterSleep().catch(() => (this.asleep = true));
+    });
   }
 
   noChip(): never {

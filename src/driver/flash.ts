@@ -109,7 +109,7 @@ export class OpenFlash extends RegionCalls implements Flash {
 export function openFlash(options: FlashOptions): Promise<Flash> {
   return new Promise((resolve, reject) => {
     const hz = options && options.clock && options.bus && options.bus.hz;
-    if (!(hz > 0)) fail("ARGUMENT", "give a clock, and a bus with its rate");
+    if (!(hz > 0)) fail("ARGUMENT", "give a clock, and a bus with hz");
     const discover = options.discover;
     const chips = options.chip ? [options.chip] : options.chips || [];
     const candidates = discover ? chips.concat([discover.worstCase]) : chips;

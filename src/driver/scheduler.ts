@@ -49,7 +49,8 @@ export class Scheduler {
   blocking?: boolean;
   /** Picks the job to run next, in place of the oldest. */
   choose?: () => Job;
-  private cancelTimer?: (() => void) | void;
+  /** Must be dropped when its timer fires: Espruino gives a finished timer's id to the next. */
+  cancelTimer?: (() => void) | void;
   private spent = 0;
 
   constructor(
@@ -97,7 +98,8 @@ export class Scheduler {
   pump(): void {
     if (this.stepping) return;
     const clock = this.timer;
-    if (this.cancelTimer) this.cancelTimer = this.cancelTimer();
+    if (this.cancelTimer) this.cancelTimer();
+    this.cancelTimer = undefined;
 
     while (this.queue.length) {
       const job = this.choose ? this.choose() : this.queue[0];

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { openFlash } from "spi-nor";
+import { useAsi } from "spi-nor/asi";
 import { LE25S161 } from "spi-nor/chips";
 import {
   after,
@@ -171,6 +172,28 @@ describe("driver: power", () => {
     assert.equal(chip.stats.frames, 0);
     await flash.sleep();
     assert.equal(chip.state, "asleep");
+  });
+
+  it("never cancels a timer that has fired", async () => {
+    const chip = emulate("TH25D-20LA");
+    let lateCancels = 0;
+    const clock = {
+      resolution: 1000,
+      now: () => chip.clock.now(),
+      delay: (us) => chip.clock.delay(us),
+      after(us, callback) {
+        let fired = false;
+        const cancel = chip.clock.after(us, () => ((fired = true), callback()));
+        return () => (fired ? ++lateCancels : (cancel(), true));
+      },
+    };
+    const flash = await openFlash({ bus: chip.bus(), clock, chips: CHIPS, sleepAfterMs: 5 });
+    useAsi(flash, { read: () => chip.pins.io1.read(), watch: () => () => {} });
+    for (let i = 0; i < 2; i++) {
+      await flash.erase(0, 4096);
+      await after(chip.clock, 10e3);
+    }
+    assert.deepEqual([chip.state, lateCancels], ["asleep", 0]);
   });
 
   it("closes after earlier calls, releases the bus once, and then refuses", async () => {

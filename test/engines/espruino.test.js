@@ -3,7 +3,8 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { dialectProblems, GLOBALS, METHODS } from "../support/dialect.js";
-import { emulate, NAMES } from "../support/rig.js";
+import { mcubootImage } from "../support/mcuboot-image.js";
+import { emulate, NAMES, pattern } from "../support/rig.js";
 import { manifestOf } from "../support/storage.js";
 import { BUNDLES, hasEspruino, runEspruino } from "./espruino-runner.js";
 import { runOnStandIn } from "./espruino-stand-in.js";
@@ -65,6 +66,39 @@ function bundleTests(run) {
       );
     });
   }
+
+  it("stages an MCUboot image, given a streaming hash", async () => {
+    const chip = emulate("LE25S161");
+    const image = mcubootImage(pattern(300), { counter: 1 });
+    const script = `var sha256 = (bytes) => new Uint8Array(require("crypto").SHA256(new Uint8Array(bytes)));
+      var createSha256 = () => {
+        var all = [];
+        return { update: (bytes) => bytes.forEach((byte) => all.push(byte)), digest: () => sha256(all) };
+      };
+      ${connect("LE25S161")}
+        .then((flash) => require("SpiNorMcuboot").openMcuboot(require("SpiNorPartition").partition(flash, 0, 16384), { sha256, createSha256 }))
+        .then((slot) => slot.begin(${JSON.stringify(manifestOf(image))})
+          .then(() => slot.write(new Uint8Array([${image}]))).then(() => slot.finish()).then(() => finish(slot.status().state)))
+        .catch(failed);`;
+    assert.equal((await run(script, { chip })).result, "staged");
+    assert.deepEqual(
+      [chip.peek(0, image.length), chip.peek(8176, 2)],
+      [image, Uint8Array.of(0x77, 0xc2)],
+    );
+  });
+
+  it("clocks two lanes with the software bus", async () => {
+    const script = `var levels = [0, 0], sampled = "", receive = new Uint8Array(1);
+      var lane = (i) => ({ write: (level) => (levels[i] = level), release: () => (levels[i] = "z"), read: () => i });
+      var sck = { write: (level) => level && (sampled += "" + levels[1] + levels[0] + " ") };
+      var bus = require("SpiNorSoftSpi").softSpi({ cs: { write: () => {} }, sck, io0: lane(0), io1: lane(1), hz: 1000 });
+      bus.transferWide({ address: new Uint8Array([0x1b]), addressLanes: 2, dummyClocks: 1, dataLanes: 2, receive });
+      finish([sampled, receive[0]]);`;
+    assert.deepEqual((await run(script, { chip: emulate("LE25S161") })).result, [
+      "00 01 10 11 zz zz zz zz zz ",
+      0xaa,
+    ]);
+  });
 
   it("releases chip select when the SPI port throws", async () => {
     const chip = emulate("LE25S161");

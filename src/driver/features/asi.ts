@@ -58,7 +58,7 @@ export function useAsi(flash: Flash, pin: Pin): void {
         if (!scheduler.blocking && left > 0) {
           cancels.push(watched.watch(wake));
           // For an edge that is missed.
-          cancels.push(clock.after(left, wake));
+          cancels.push(clock.after(left, () => (cancels.pop(), wake())));
         }
         // Read only after arming, so that an edge cannot fall between the two.
         if (watched.read() && left > 0) {
