@@ -20,7 +20,7 @@ import {
   SPOILED,
 } from "./journal-format.js";
 import type { Runner } from "./runner.js";
-import { recordCrc, scan, type Framing } from "./scan.js";
+import { recordCrc, scan, type Framing, type Visit } from "./scan.js";
 import { MARKER, SECTOR, WINDOW } from "./sizes.js";
 
 /** Gets each payload with the offset and size of its record. */
@@ -41,8 +41,6 @@ interface Bank {
 export class Journal {
   /** The bytes that a bank has for records. */
   readonly room: number;
-  /** Nothing more may be appended to this bank. */
-  dirty = true;
   /** Stretches of the bank that hold no whole record: damage, or a torn last write. */
   gaps = 0;
   private readonly bankSize: number;
@@ -50,6 +48,8 @@ export class Journal {
   private base = 0;
   private generation = 0;
   private tail = 0;
+  /** Nothing more may be appended to this bank. */
+  private dirty = true;
   /** The addresses of mark bytes that a power cut left blank. */
   private unmarked: number[] = [];
 
@@ -137,14 +137,20 @@ export class Journal {
   commit(payload: Uint8Array, next: Step, elsewhere: Step): Step {
     const record = this.encode(payload, this.generation, this.tail);
     if (this.tail + record.length > RECORDS_START + this.room) return elsewhere;
-    // The first byte goes alone, so that a torn record is never mistaken for blank flash.
-    const pieces = [0, 1, LENGTH, record.length, 1, 2, 2, 3];
+    const pieces = [
+      // The first byte goes alone, so that a torn record is never mistaken for blank flash.
+      [0, COMMITTED],
+      [LENGTH, record.length],
+      // The mark comes last, a byte at a time.
+      [COMMITTED, COMMITTED + 1],
+      [COMMITTED + 1, LENGTH],
+    ];
     const step = (): Step => {
-      if (!pieces.length) {
+      const range = pieces.shift();
+      if (!range) {
         this.tail += record.length;
         return next;
       }
-      const range = pieces.splice(0, 2);
       const bytes = record.subarray(range[0], range[1]);
       return this.io.change(this.base + this.tail + range[0], bytes, step, elsewhere);
     };
@@ -201,7 +207,7 @@ export class Journal {
     return record;
   }
 
-  private scanBank(from: number, to: number, visit: Parameters<typeof scan>[6], next: Step): Step {
+  private scanBank(from: number, to: number, visit: Visit, next: Step): Step {
     return scan(this.io, this.framing, this.base, this.generation * SECTOR, from, to, visit, next);
   }
 
