@@ -9,7 +9,7 @@ const DATA = pattern(SIZE);
 const wire = (bytes) => (bytes * 8) / 20;
 
 /** Typical microseconds for a page and for 64 KiB, from the datasheets. */
-export const TYPICAL = {
+const TYPICAL = {
   LE25S161: { page: 400, block: 15e3 },
   LE25S80FD: { page: 800, block: 80e3 },
   "TH25D-20LA": { page: 1300, block: 10e3 },

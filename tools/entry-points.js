@@ -7,7 +7,7 @@ export const lib = (path) => resolve("dist/lib", path);
 const feature = (name) => `src/driver/features/${name}.js`;
 
 /** Import specifiers, the same on Node and Moddable. */
-export const PORTABLE = {
+const PORTABLE = {
   "spi-nor": "src/index.js",
   "spi-nor/chips": "src/chips/index.js",
   "spi-nor/protection": feature("protection"),

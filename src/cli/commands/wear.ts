@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { openLog, type Wear } from "../../storage/log/index.js";
+import { ENDURANCE } from "../../storage/sizes.js";
 import { examples, jsonOption, offsetOption, wholeNumber, type DumpOptions } from "../arguments.js";
 import { count, indent, number, percent, table } from "../display.js";
 import { Dump } from "../dump/dump.js";
@@ -52,7 +53,7 @@ export function addWear(parent: Command, terminal: Terminal): void {
     .description("show the wear and remaining life of each log in a dump")
     .argument("<dump>", "the contents of a chip")
     .addOption(offsetOption())
-    .option("--endurance <cycles>", "the chip's rated erase cycles", wholeNumber(1, 1e9), 100_000)
+    .option("--endurance <cycles>", "the chip's rated erase cycles", wholeNumber(1, 1e9), ENDURANCE)
     .option("--svg <file>", "draw a map of the sectors")
     .addOption(jsonOption())
     .addHelpText("after", examples("wear dump.bin", "wear dump.bin --svg wear.svg"))

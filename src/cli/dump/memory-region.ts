@@ -3,7 +3,7 @@
 import { createSha256, crc32, sha256 } from "../../../targets/node/index.js";
 import { fail } from "../../errors.js";
 import { checkRange, type Region } from "../../region.js";
-import { SECTOR } from "../../storage/sizes.js";
+import { PAGE, SECTOR } from "../../storage/sizes.js";
 
 /** The options that give every storage layer Node's own CRC and hash. */
 export const NATIVE = { crc32, sha256, createSha256 };
@@ -21,7 +21,7 @@ function regionOver(bytes: Uint8Array, offset: number, size: number, changes: Ch
   };
   return {
     size,
-    pageSize: 256,
+    pageSize: PAGE,
     sectorSize: SECTOR,
     eraseSize: SECTOR,
     ...changes,

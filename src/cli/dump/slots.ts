@@ -7,15 +7,17 @@ import { checkImage } from "../../storage/ota/digest.js";
 import { openUpdates, type Manifest } from "../../storage/ota/index.js";
 import { JOURNAL_SIZE } from "../../storage/ota/ledger.js";
 import { openMcuboot } from "../../storage/ota/mcuboot.js";
-import { MCUBOOT_MAGIC, UPDATES_MAGIC, type UpdateState } from "../../storage/ota/state.js";
+import {
+  MCUBOOT_MAGIC,
+  TRAILER_MAGIC_SIZE,
+  UPDATES_MAGIC,
+  type UpdateState,
+} from "../../storage/ota/state.js";
 import { Runner } from "../../storage/runner.js";
 import { address, count, number, size, table } from "../display.js";
 import { damageProblems } from "./dump.js";
 import type { Found } from "./find.js";
 import { NATIVE } from "./memory-region.js";
-
-/** MCUboot's magic number is the last thing in the slot. */
-const TRAILER_MAGIC_SIZE = 16;
 
 interface Slot {
   /** In the dump. */

@@ -5,7 +5,7 @@ import type { Command, CommandDetails, Duration, Range } from "../spec.js";
 export const KiB = 1024;
 export const MHz = 1e6;
 export const ms = 1000;
-export const NOTHING: Range = [0, 0];
+const NOTHING: Range = [0, 0];
 
 type Details = Partial<CommandDetails>;
 

@@ -8,12 +8,9 @@ import { mount } from "./mount.js";
 import { readRecords, type LogRange, type LogRecord } from "./read.js";
 import { Ring } from "./ring.js";
 import { appendAll, prepareSpare } from "./write.js";
-import { SECTOR } from "../sizes.js";
+import { ENDURANCE, SECTOR } from "../sizes.js";
 
 export type { LogRange, LogRecord };
-
-/** Erase cycles that all four built-in chips are rated for. */
-const ENDURANCE = 100_000;
 
 export interface LogOptions extends StorageOptions {
   /** "refuse" overwrites only records that are cleared, or at or below the cursor. */

@@ -13,7 +13,7 @@ import { checkImage, DIGEST_SIZE, type Hashes } from "./digest.js";
 import { JOURNAL_SIZE, Ledger } from "./ledger.js";
 import { fromHex, toHex } from "./manifest.js";
 import { checkHashes, receiver, type Receiver, type ReceiverOptions } from "./receiver.js";
-import { MCUBOOT_MAGIC, type UpdateState } from "./state.js";
+import { MCUBOOT_MAGIC, TRAILER_MAGIC_SIZE, type UpdateState } from "./state.js";
 import { SECTOR } from "../sizes.js";
 
 const IMAGE_MAGIC = 0x96f3b83d;
@@ -22,7 +22,6 @@ const ENCRYPTED_FLAGS = 0x0c;
 const TLV_MAGIC = 0x6907;
 const PROTECTED_TLV_MAGIC = 0x6908;
 const TLV_SHA256 = 0x10;
-const TRAILER_MAGIC_SIZE = 16;
 
 export interface McubootOptions extends ReceiverOptions {
   /** Asks for a permanent swap. Otherwise MCUboot reverts unless the new image confirms itself. */

@@ -13,9 +13,11 @@ import { fromLines, linesOf, type Manifest } from "./manifest.js";
 
 export const UPDATES_MAGIC = 0x534e5501;
 export const MCUBOOT_MAGIC = 0x534e4d01;
+/** MCUboot's own magic number, the last thing in its slot. */
+export const TRAILER_MAGIC_SIZE = 16;
 const FIXED = 7;
 
-export const PHASES = ["empty", "receiving", "staged", "trial", "confirmed", "rolledBack"] as const;
+const PHASES = ["empty", "receiving", "staged", "trial", "confirmed", "rolledBack"] as const;
 
 export interface UpdateState {
   state: (typeof PHASES)[number];
