@@ -1,5 +1,6 @@
 import { posix } from "node:path";
-import { lib, MODDABLE } from "./entry-points.js";
+import { lib } from "./entry-points.js";
+import { MODDABLE } from "./moddable-entry-points.js";
 
 /** Moddable finds modules by the names in its manifest, not by relative path. */
 const bareSpecifiers = {

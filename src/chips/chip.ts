@@ -1,9 +1,11 @@
-import type { Lanes } from "../hal.js";
+import type { Lanes } from "../hal/index.js";
 
 /** Microseconds for which the chip is busy. */
 export interface Timing {
   readonly typical: number;
   readonly max: number;
+  /** `typical` is no more than a guess, so polling starts well before it. */
+  readonly guessed?: boolean;
 }
 
 /** The times are for a whole page. Fewer bytes typically take `base + perByte * bytes`. */
@@ -87,6 +89,10 @@ export interface Chip {
   readonly pageSize: number;
   /** 3 unless given. */
   readonly addressBytes?: number;
+  /** Four-byte addresses rest on a mode that `startup` enters, and that a dip in the supply ends. */
+  readonly addressMode?: boolean;
+  /** The opcodes that read in place of 03h and 0Bh. */
+  readonly reads?: { readonly slow: number; readonly fast: number };
   /** The lowest limit of the single-lane commands that the driver needs. */
   readonly maxHz: number;
   /** The limit of 03h. Above it the driver reads with 0Bh. */

@@ -1,7 +1,7 @@
 import type { Chip, ProgramCommand, Timing } from "../chips/chip.js";
-import { fail } from "../errors.js";
-import type { Bus, Clock } from "../hal.js";
-import type { Step } from "../step.js";
+import { fail } from "../common/errors.js";
+import type { Bus, Clock } from "../hal/index.js";
+import type { Step } from "../jobs/step.js";
 import {
   FAST_READ,
   READ,

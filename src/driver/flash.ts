@@ -1,8 +1,8 @@
 import type { Chip } from "../chips/chip.js";
-import { fail } from "../errors.js";
-import type { Bus, Clock } from "../hal.js";
-import type { JobOptions, Region } from "../region.js";
-import { RegionCalls, type Action } from "../region-calls.js";
+import { fail } from "../common/errors.js";
+import type { Bus, Clock } from "../hal/index.js";
+import type { JobOptions, Region } from "../region/region.js";
+import { RegionCalls, type Action } from "../region/region-calls.js";
 import { Device } from "./device.js";
 import { matches, readSfdp, type ReadSfdp } from "./identify.js";
 import { changeJob, readJob } from "./jobs.js";

@@ -1,10 +1,10 @@
 /** Read, write and erase of any range, as jobs. Bad arguments throw before a job exists. */
 
-import { isBlank, sameBytes } from "../bytes.js";
+import { isBlank, sameBytes } from "../common/bytes.js";
 import type { Chip, EraseCommand } from "../chips/chip.js";
-import { fail } from "../errors.js";
-import { checkBytes, checkRange, type JobOptions } from "../region.js";
-import type { Step } from "../step.js";
+import { fail } from "../common/errors.js";
+import { checkBytes, checkRange, type JobOptions } from "../region/region.js";
+import type { Step } from "../jobs/step.js";
 import type { Device } from "./device.js";
 import { STATUS_BUSY, STATUS_WRITE_ENABLED } from "./opcodes.js";
 import { protectedArea } from "./protected-area.js";

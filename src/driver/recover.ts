@@ -1,7 +1,7 @@
 /** Brings the chip to standby from any state, at the start and after a failure. */
 
 import type { Chip, Suspend } from "../chips/chip.js";
-import type { Step } from "../step.js";
+import type { Step } from "../jobs/step.js";
 import type { Device } from "./device.js";
 import { READ_ID, READ_STATUS, STATUS_BUSY, WAKE, WRITE_DISABLE } from "./opcodes.js";
 

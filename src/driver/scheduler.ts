@@ -1,7 +1,7 @@
-import type { FlashError } from "../errors.js";
-import type { Clock } from "../hal.js";
-import type { Action } from "../region-calls.js";
-import type { Step } from "../step.js";
+import type { FlashError } from "../common/errors.js";
+import type { Clock } from "../hal/index.js";
+import type { Action } from "../region/region-calls.js";
+import type { Step } from "../jobs/step.js";
 
 /** Time spent before the event loop gets a turn. With one spin and one step it stays under 5 ms. */
 const SLICE = 1500;

@@ -1,4 +1,4 @@
-import type { Clock } from "../hal.js";
+import type { Clock } from "../hal/index.js";
 import { checkCallback, checkPositive, checkTime } from "./errors.js";
 import { Timeline } from "./timeline.js";
 

@@ -6,7 +6,7 @@
  * `rise` and `fall` are the definition. `take` and `give` are short cuts for whole bytes that line
  * up with a phase, and end in the same code. Lane masks and levels have IO0 in bit 0.
  */
-import type { Lanes } from "../hal.js";
+import type { Lanes } from "../hal/index.js";
 import { admit } from "./admission.js";
 import { answer, checkRead } from "./answers.js";
 import type { Device } from "./device.js";

@@ -1,5 +1,5 @@
 /** The public vocabulary of the emulator. Times are microseconds. */
-import type { Pin } from "../hal.js";
+import type { Pin } from "../hal/index.js";
 
 export const TIMINGS = ["typical", "maximum", "random", "instant"] as const;
 export type Timing = (typeof TIMINGS)[number];

@@ -6,9 +6,9 @@
  * Numbers are big-endian. The rest is each format's own.
  */
 
-import { isBlank } from "../bytes.js";
-import { fail } from "../errors.js";
-import type { Step } from "../step.js";
+import { isBlank } from "../common/bytes.js";
+import { fail } from "../common/errors.js";
+import type { Step } from "../jobs/step.js";
 import type { Runner } from "./runner.js";
 import { WINDOW } from "./sizes.js";
 

@@ -3,9 +3,9 @@
  * is full, the owner writes what is still needed into the other.
  */
 
-import { isBlank } from "../bytes.js";
-import type { FlashError } from "../errors.js";
-import type { Step } from "../step.js";
+import { isBlank } from "../common/bytes.js";
+import type { FlashError } from "../common/errors.js";
+import type { Step } from "../jobs/step.js";
 import { checkVacant, openHeader, viewOf, type Crc32 } from "./header.js";
 import {
   COMMITTED,

@@ -1,7 +1,7 @@
-import { fail, type FlashError } from "../errors.js";
-import type { Action } from "../region-calls.js";
-import type { Region } from "../region.js";
-import type { Step } from "../step.js";
+import { fail, type FlashError } from "../common/errors.js";
+import type { Action } from "../region/region-calls.js";
+import type { Region } from "../region/region.js";
+import type { Step } from "../jobs/step.js";
 import { SECTOR } from "./sizes.js";
 
 export interface StorageOptions {

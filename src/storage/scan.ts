@@ -4,8 +4,8 @@
  * After damage the search goes on at the next MARKER: nothing but the damaged record is lost.
  */
 
-import { isBlank } from "../bytes.js";
-import type { Step } from "../step.js";
+import { isBlank } from "../common/bytes.js";
+import type { Step } from "../jobs/step.js";
 import { viewOf, type Crc32 } from "./header.js";
 import type { Runner } from "./runner.js";
 import { MARKER, PAGE, WINDOW } from "./sizes.js";

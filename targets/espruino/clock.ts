@@ -1,4 +1,4 @@
-import type { Clock } from "../../src/hal.js";
+import type { Clock } from "../../src/hal/index.js";
 
 let latest = 0;
 let skew = 0;

@@ -1,6 +1,6 @@
 import type { Chip } from "../../src/chips/chip.js";
 import { openFlash, type Flash, type FlashOptions } from "../../src/driver/flash.js";
-import type { Bus } from "../../src/hal.js";
+import type { Bus } from "../../src/hal/index.js";
 import { clock } from "./clock.js";
 
 /** The part of Espruino's SPI class that the port uses. */

@@ -1,5 +1,5 @@
 import type { Flash, OpenFlash } from "../../src/driver/flash.js";
-import type { Bus } from "../../src/hal.js";
+import type { Bus } from "../../src/hal/index.js";
 import type { SpiBus } from "./connect.js";
 
 /** Lets the bus of a flash from `connect` leave a frame open. Any other bus stays as it is. */

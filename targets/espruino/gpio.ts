@@ -1,4 +1,4 @@
-import type { Pin as HalPin } from "../../src/hal.js";
+import type { Pin as HalPin } from "../../src/hal/index.js";
 
 /** Wraps an Espruino Pin, or a pin number, for WP, HOLD, ASI or a software bus. */
 export function gpio(espruinoPin: unknown): HalPin {

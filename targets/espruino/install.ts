@@ -1,4 +1,4 @@
-import { fail } from "../../src/errors.js";
+import { fail } from "../../src/common/errors.js";
 import type { Updates } from "../../src/storage/ota/index.js";
 
 const PIECE = 512;

@@ -1,6 +1,6 @@
 import SPI from "embedded:io/spi";
-import { fail } from "../../src/errors.js";
-import type { Bus } from "../../src/hal.js";
+import { fail } from "../../src/common/errors.js";
+import type { Bus } from "../../src/hal/index.js";
 import { gpio } from "./gpio.js";
 
 /** ESP32 sets its bus up for this much a transfer. */

@@ -1,6 +1,6 @@
 import Time from "time";
 import Timer from "timer";
-import type { Clock } from "../../src/hal.js";
+import type { Clock } from "../../src/hal/index.js";
 
 /** A function, not a constant, because a preloaded module may keep no state. */
 export function createClock(): Clock {

@@ -1,5 +1,5 @@
 import Digital from "embedded:io/digital";
-import type { Pin } from "../../src/hal.js";
+import type { Pin } from "../../src/hal/index.js";
 
 type DigitalOptions = ConstructorParameters<typeof Digital>[0];
 

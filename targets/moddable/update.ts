@@ -1,5 +1,5 @@
 import { Digest } from "crypt";
-import { fail } from "../../src/errors.js";
+import { fail } from "../../src/common/errors.js";
 import type { StreamingHash, Updates } from "../../src/storage/ota/index.js";
 
 const PIECE = 1024;

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import * as zlib from "node:zlib";
-import type { Clock } from "../../src/hal.js";
+import type { Clock } from "../../src/hal/index.js";
 import type { StreamingHash } from "../../src/storage/ota/digest.js";
 
 const now = () => performance.now() * 1000;

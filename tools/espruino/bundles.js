@@ -2,18 +2,23 @@ import { resolve } from "node:path";
 import * as chips from "../../dist/lib/src/chips/index.js";
 import * as journal from "../../dist/lib/targets/espruino/modules/SpiNorJournal.js";
 import * as storage from "../../dist/lib/targets/espruino/modules/SpiNorStorage.js";
-import { ESPRUINO, lib } from "../entry-points.js";
+import { lib } from "../entry-points.js";
+import { ESPRUINO } from "./entry-points.js";
 import { createMinifier } from "./minify.js";
 
 const STORAGE_BUNDLE = /Storage|Journal|Log|Settings|Ota|Mcuboot/;
 
 /** Which bundles take which source modules from another bundle, rather than copying them. */
 const SHARED = [
-  { from: "SpiNor", users: /Partition/, modules: ["errors", "region", "region-calls"] },
+  {
+    from: "SpiNor",
+    users: /Partition/,
+    modules: ["common/errors", "region/region", "region/region-calls"],
+  },
   {
     from: "SpiNorStorage",
     users: STORAGE_BUNDLE,
-    modules: ["errors", "storage/header", "storage/runner", "storage/scan"],
+    modules: ["common/errors", "storage/header", "storage/runner", "storage/scan"],
   },
   { from: "SpiNorJournal", users: STORAGE_BUNDLE, modules: ["storage/journal"] },
 ];
@@ -67,7 +72,7 @@ const plugin = (name) => ({
   resolveId(source, importer) {
     if (source in chips) return source;
     const path = importer && resolve(importer, "..", source);
-    if (path === lib("src/bytes.js")) return lib("targets/espruino/bytes.js");
+    if (path === lib("src/common/bytes.js")) return lib("targets/espruino/bytes.js");
     const shared = SHARED.find(
       ({ from, users, modules }) =>
         from !== name &&

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { sameBytes } from "../../bytes.js";
+import { sameBytes } from "../../common/bytes.js";
 import type { Chip } from "../../chips/chip.js";
 import { EmulatedChip } from "../../emulator/index.js";
 import { examples, jsonOption, parseChip, wholeNumber, type JsonOption } from "../arguments.js";

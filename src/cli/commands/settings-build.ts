@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { Chip } from "../../chips/chip.js";
-import type { FlashError } from "../../errors.js";
+import type { FlashError } from "../../common/errors.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { openSettings } from "../../storage/settings/index.js";
 import { examples, jsonOption, parseChip, parseSectors, type JsonOption } from "../arguments.js";

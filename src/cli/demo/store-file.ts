@@ -1,6 +1,6 @@
 /** The driver's everyday job, measured on one emulated chip. */
 
-import { sameBytes } from "../../bytes.js";
+import { sameBytes } from "../../common/bytes.js";
 import { EmulatedChip } from "../../emulator/index.js";
 import type { Terminal } from "../terminal.js";
 import { confirm, confirmNoBreach, connect } from "./board.js";

@@ -1,6 +1,6 @@
 /** A sensor that logs, loses power twice, and takes an update. */
 
-import { sameBytes } from "../../bytes.js";
+import { sameBytes } from "../../common/bytes.js";
 import { EmulatedChip } from "../../emulator/index.js";
 import { partition } from "../../index.js";
 import { openLog, type LogRecord } from "../../storage/log/index.js";

@@ -1,5 +1,5 @@
-import { isBlank } from "../../bytes.js";
-import type { Region } from "../../region.js";
+import { isBlank } from "../../common/bytes.js";
+import type { Region } from "../../region/region.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { address, count, size } from "../display.js";
 import { about, reasonOf } from "../failure.js";

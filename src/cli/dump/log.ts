@@ -1,4 +1,4 @@
-import type { Region } from "../../region.js";
+import type { Region } from "../../region/region.js";
 import { openLog, type LogRecord } from "../../storage/log/index.js";
 import { count, number, percent } from "../display.js";
 import { damageProblems } from "./dump.js";

@@ -1,8 +1,8 @@
 /** Regions over memory, so that the device's own storage code reads dumps and builds images. */
 
 import { createSha256, crc32, sha256 } from "../../../targets/node/index.js";
-import { fail } from "../../errors.js";
-import { checkRange, type Region } from "../../region.js";
+import { fail } from "../../common/errors.js";
+import { checkRange, type Region } from "../../region/region.js";
 import { PAGE, SECTOR } from "../../storage/sizes.js";
 
 /** The options that give every storage layer Node's own CRC and hash. */

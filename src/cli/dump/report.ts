@@ -1,6 +1,6 @@
 /** One entry for each region, for the commands that go on past one that cannot be read. */
 
-import type { Region } from "../../region.js";
+import type { Region } from "../../region/region.js";
 import { indent, size } from "../display.js";
 import { reasonOf } from "../failure.js";
 import { nameOf, type Dump, type Reading } from "./dump.js";

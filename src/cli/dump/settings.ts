@@ -1,4 +1,4 @@
-import type { Region } from "../../region.js";
+import type { Region } from "../../region/region.js";
 import { openSettings, type Value } from "../../storage/settings/index.js";
 import { damageProblems } from "./dump.js";
 import { NATIVE } from "./memory-region.js";

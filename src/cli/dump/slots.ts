@@ -1,7 +1,7 @@
 /** The state and the images of an update region, in the two-slot layout or MCUboot's. */
 
-import { isBlank } from "../../bytes.js";
-import type { Region } from "../../region.js";
+import { isBlank } from "../../common/bytes.js";
+import type { Region } from "../../region/region.js";
 import { Journal } from "../../storage/journal.js";
 import { checkImage } from "../../storage/ota/digest.js";
 import { openUpdates, type Manifest } from "../../storage/ota/index.js";

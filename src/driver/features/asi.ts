@@ -1,6 +1,6 @@
-import { fail } from "../../errors.js";
-import type { Pin } from "../../hal.js";
-import type { Step } from "../../step.js";
+import { fail } from "../../common/errors.js";
+import type { Pin } from "../../hal/index.js";
+import type { Step } from "../../jobs/step.js";
 import type { Operation } from "../device.js";
 import type { Flash } from "../flash.js";
 import type { Job } from "../scheduler.js";

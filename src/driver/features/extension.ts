@@ -1,9 +1,9 @@
 /** What the optional modules share. */
 
 import { LEFT_OUT } from "../../chips/details.js";
-import { fail, type FlashError } from "../../errors.js";
-import type { Bus, Pin } from "../../hal.js";
-import type { Step } from "../../step.js";
+import { fail, type FlashError } from "../../common/errors.js";
+import type { Bus, Pin } from "../../hal/index.js";
+import type { Step } from "../../jobs/step.js";
 import type { Device } from "../device.js";
 import type { Flash, OpenFlash } from "../flash.js";
 import type { Job } from "../scheduler.js";

@@ -1,5 +1,5 @@
-import { fail } from "../../errors.js";
-import { checkRange } from "../../region.js";
+import { fail } from "../../common/errors.js";
+import { checkRange } from "../../region/region.js";
 import type { Flash } from "../flash.js";
 import { readSfdp } from "../identify.js";
 import { WAKE } from "../opcodes.js";

@@ -1,6 +1,6 @@
 import type { WideCommand } from "../../chips/chip.js";
-import { fail } from "../../errors.js";
-import type { Bus, Lanes, WideFrame } from "../../hal.js";
+import { fail } from "../../common/errors.js";
+import type { Bus, Lanes, WideFrame } from "../../hal/index.js";
 import type { Flash } from "../flash.js";
 import { STATUS_WP_LOCK } from "../opcodes.js";
 import { programTiming } from "../program-timing.js";

@@ -1,4 +1,4 @@
-import { fail } from "../../errors.js";
+import { fail } from "../../common/errors.js";
 import type { Flash } from "../flash.js";
 import { COMMAND_CHOICE, deviceOf, install, required } from "./extension.js";
 

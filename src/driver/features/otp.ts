@@ -1,8 +1,8 @@
-import { isBlank, sameBytes } from "../../bytes.js";
+import { isBlank, sameBytes } from "../../common/bytes.js";
 import type { Otp as OtpDescription } from "../../chips/chip.js";
-import { fail } from "../../errors.js";
-import { checkBytes, checkRange } from "../../region.js";
-import type { Step } from "../../step.js";
+import { fail } from "../../common/errors.js";
+import { checkBytes, checkRange } from "../../region/region.js";
+import type { Step } from "../../jobs/step.js";
 import type { Flash } from "../flash.js";
 import type { Job } from "../scheduler.js";
 import { attempt, deviceOf, required, run, type ExtendedDevice } from "./extension.js";

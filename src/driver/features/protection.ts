@@ -1,8 +1,8 @@
 import type { Chip } from "../../chips/chip.js";
-import { fail, type FlashError } from "../../errors.js";
-import type { Pin } from "../../hal.js";
-import { checkRange } from "../../region.js";
-import type { Step } from "../../step.js";
+import { fail, type FlashError } from "../../common/errors.js";
+import type { Pin } from "../../hal/index.js";
+import { checkRange } from "../../region/region.js";
+import type { Step } from "../../jobs/step.js";
 import type { Flash } from "../flash.js";
 import { STATUS_WP_LOCK } from "../opcodes.js";
 import { protectedArea, type Area } from "../protected-area.js";

@@ -1,5 +1,5 @@
-import type { FlashError } from "../../errors.js";
-import type { Step } from "../../step.js";
+import type { FlashError } from "../../common/errors.js";
+import type { Step } from "../../jobs/step.js";
 import type { Flash } from "../flash.js";
 import { RESET, RESET_ENABLE } from "../opcodes.js";
 import { deviceOf, required, run, type ExtendedDevice } from "./extension.js";

@@ -1,9 +1,9 @@
 /** Builds a chip description from the JESD216 basic flash parameter table. */
 
 import type { Chip, EraseCommand, WideCommand } from "../../chips/chip.js";
-import { fail } from "../../errors.js";
-import type { Lanes } from "../../hal.js";
-import { checkBytes } from "../../region.js";
+import { fail } from "../../common/errors.js";
+import type { Lanes } from "../../hal/index.js";
+import { checkBytes } from "../../region/region.js";
 import type { Discovery } from "../flash.js";
 import type { ReadSfdp } from "../identify.js";
 

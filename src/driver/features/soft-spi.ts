@@ -1,5 +1,5 @@
-import { fail } from "../../errors.js";
-import type { Bus, Clock, Lanes, Pin, WideFrame } from "../../hal.js";
+import { fail } from "../../common/errors.js";
+import type { Bus, Clock, Lanes, Pin, WideFrame } from "../../hal/index.js";
 
 export interface SoftSpiOptions {
   cs: Pin;

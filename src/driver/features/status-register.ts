@@ -1,5 +1,5 @@
-import { fail } from "../../errors.js";
-import type { Step } from "../../step.js";
+import { fail } from "../../common/errors.js";
+import type { Step } from "../../jobs/step.js";
 import {
   RESET,
   RESET_ENABLE,

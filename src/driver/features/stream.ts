@@ -1,7 +1,7 @@
-import { fail } from "../../errors.js";
-import type { Pin } from "../../hal.js";
-import { checkRange } from "../../region.js";
-import type { Step } from "../../step.js";
+import { fail } from "../../common/errors.js";
+import type { Pin } from "../../hal/index.js";
+import { checkRange } from "../../region/region.js";
+import type { Step } from "../../jobs/step.js";
 import type { Flash } from "../flash.js";
 import { attempt, deviceOf, frameBus, required, run } from "./extension.js";
 

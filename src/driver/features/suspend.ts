@@ -1,6 +1,6 @@
 import type { EraseCommand } from "../../chips/chip.js";
-import { fail, type FlashError } from "../../errors.js";
-import type { Step } from "../../step.js";
+import { fail, type FlashError } from "../../common/errors.js";
+import type { Step } from "../../jobs/step.js";
 import type { Flash } from "../flash.js";
 import { READ_STATUS, STATUS_BUSY } from "../opcodes.js";
 import type { Job } from "../scheduler.js";

@@ -1,7 +1,7 @@
-import { crc32 } from "../../bytes.js";
-import { fail } from "../../errors.js";
-import { checkBytes, type Region } from "../../region.js";
-import type { Step } from "../../step.js";
+import { crc32 } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
+import { checkBytes, type Region } from "../../region/region.js";
+import type { Step } from "../../jobs/step.js";
 import { checkRegion, Runner, type Finish, type StorageOptions } from "../runner.js";
 import { CURSOR, DATA, FIRST_ID, MAX_DATA, type Entry } from "./format.js";
 import { mount } from "./mount.js";

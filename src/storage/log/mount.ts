@@ -1,8 +1,8 @@
 /** Finds where the log ends, whatever a power cut left there. */
 
-import { isBlank } from "../../bytes.js";
-import { fail } from "../../errors.js";
-import type { Step } from "../../step.js";
+import { isBlank } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
+import type { Step } from "../../jobs/step.js";
 import { checkVacant } from "../header.js";
 import {
   CURSOR,

@@ -1,4 +1,4 @@
-import type { Step } from "../../step.js";
+import type { Step } from "../../jobs/step.js";
 import { openHeader, type Crc32 } from "../header.js";
 import { type Runner } from "../runner.js";
 import { scan, type Framing, type Visit } from "../scan.js";

@@ -6,8 +6,8 @@
  * time, so long runs go without, flag their records as quick, and the next start skips a page.
  */
 
-import { fail } from "../../errors.js";
-import type { Step } from "../../step.js";
+import { fail } from "../../common/errors.js";
+import type { Step } from "../../jobs/step.js";
 import {
   DATA,
   encodeHeader,

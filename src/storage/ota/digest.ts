@@ -1,4 +1,4 @@
-import type { Step } from "../../step.js";
+import type { Step } from "../../jobs/step.js";
 import type { Runner } from "../runner.js";
 import { toHex, type Manifest } from "./manifest.js";
 

@@ -1,6 +1,6 @@
-import { fail } from "../../errors.js";
-import { checkRange, type Region } from "../../region.js";
-import type { Step } from "../../step.js";
+import { fail } from "../../common/errors.js";
+import { checkRange, type Region } from "../../region/region.js";
+import type { Step } from "../../jobs/step.js";
 import { checkRegion, Runner, type Finish } from "../runner.js";
 import { checkImage, type StreamingHash } from "./digest.js";
 import { JOURNAL_SIZE, Ledger } from "./ledger.js";

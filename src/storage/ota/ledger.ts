@@ -1,5 +1,5 @@
-import { crc32 } from "../../bytes.js";
-import type { Step } from "../../step.js";
+import { crc32 } from "../../common/bytes.js";
+import type { Step } from "../../jobs/step.js";
 import { Journal, type Fill } from "../journal.js";
 import { type Runner, type StorageOptions } from "../runner.js";
 import { decodeState, encodeState, type UpdateState } from "./state.js";

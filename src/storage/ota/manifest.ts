@@ -1,5 +1,5 @@
-import { encodeText } from "../../bytes.js";
-import { fail } from "../../errors.js";
+import { encodeText } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
 
 /** Describes an image. It needs `chain` or `sha256`; digests and the signature are hex. */
 export interface Manifest {

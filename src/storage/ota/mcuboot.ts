@@ -3,10 +3,10 @@
  * two sectors for the journal. MCUboot itself does the swap, the trial and the rollback.
  */
 
-import { sameBytes } from "../../bytes.js";
-import { fail } from "../../errors.js";
-import type { Region } from "../../region.js";
-import type { Step } from "../../step.js";
+import { sameBytes } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
+import type { Region } from "../../region/region.js";
+import type { Step } from "../../jobs/step.js";
 import { viewOf } from "../header.js";
 import { checkRegion, Runner, type Finish } from "../runner.js";
 import { checkImage, DIGEST_SIZE, type Hashes } from "./digest.js";

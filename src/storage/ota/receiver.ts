@@ -1,6 +1,6 @@
-import { fail } from "../../errors.js";
-import { checkBytes } from "../../region.js";
-import type { Step } from "../../step.js";
+import { fail } from "../../common/errors.js";
+import { checkBytes } from "../../region/region.js";
+import type { Step } from "../../jobs/step.js";
 import type { Runner, StorageOptions } from "../runner.js";
 import { checkImage, type Hashes } from "./digest.js";
 import type { Ledger } from "./ledger.js";

@@ -1,4 +1,4 @@
-import type { Step } from "../../step.js";
+import type { Step } from "../../jobs/step.js";
 import { type Runner } from "../runner.js";
 import { PAGE, SECTOR } from "../sizes.js";
 

@@ -7,8 +7,8 @@
  * Type 0 deletes the key, 1 holds bytes, and 2 holds a string as UTF-8.
  */
 
-import { binaryString, decodeText, encodeText } from "../../bytes.js";
-import { fail } from "../../errors.js";
+import { binaryString, decodeText, encodeText } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
 
 export const SETTINGS_MAGIC = 0x534e5301;
 export const DELETED = 0;

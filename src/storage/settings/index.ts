@@ -1,7 +1,7 @@
-import { crc32 } from "../../bytes.js";
-import { fail } from "../../errors.js";
-import type { Region } from "../../region.js";
-import type { Step } from "../../step.js";
+import { crc32 } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
+import type { Region } from "../../region/region.js";
+import type { Step } from "../../jobs/step.js";
 import { Journal } from "../journal.js";
 import { checkRegion, Runner, type StorageOptions } from "../runner.js";
 import { SETTINGS_MAGIC, type Value } from "./entries.js";

@@ -1,6 +1,6 @@
-import { sameBytes } from "../../bytes.js";
-import { fail } from "../../errors.js";
-import type { Step } from "../../step.js";
+import { sameBytes } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
+import type { Step } from "../../jobs/step.js";
 import { MAX_PAYLOAD, RECORD_OVERHEAD } from "../journal-format.js";
 import type { Fill, Journal } from "../journal.js";
 import type { Finish } from "../runner.js";

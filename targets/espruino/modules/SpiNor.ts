@@ -6,9 +6,9 @@ export { openFlash } from "../../../src/driver/flash.js";
 export { clock } from "../clock.js";
 
 // For SpiNorPartition, under names that the build shortens.
-export { fail } from "../../../src/errors.js";
-export { RegionCalls } from "../../../src/region-calls.js";
-export { checkRange } from "../../../src/region.js";
+export { fail } from "../../../src/common/errors.js";
+export { RegionCalls } from "../../../src/region/region-calls.js";
+export { checkRange } from "../../../src/region/region.js";
 
 /** Each chip's module adds its chip as it loads. */
 export const chips: Chip[] = [];

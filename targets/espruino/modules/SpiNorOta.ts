@@ -1,4 +1,4 @@
-import type { Region } from "../../../src/region.js";
+import type { Region } from "../../../src/region/region.js";
 import * as ota from "../../../src/storage/ota/index.js";
 import { sha256 } from "../hash.js";
 

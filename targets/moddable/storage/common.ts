@@ -1,6 +1,6 @@
 /** Arguments and errors as the SDK's own storage modules treat them, each with a `code` added. */
 
-import type { ErrorCode } from "../../../src/errors.js";
+import type { ErrorCode } from "../../../src/common/errors.js";
 
 export type ByteBuffer = ArrayBufferLike | ArrayBufferView;
 

@@ -1,5 +1,5 @@
-import { partition } from "../../../src/partition.js";
-import { checkRange, type Region } from "../../../src/region.js";
+import { partition } from "../../../src/region/partition.js";
+import { checkRange, type Region } from "../../../src/region/region.js";
 import {
   bytesOf,
   notOpen,

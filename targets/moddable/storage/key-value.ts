@@ -1,6 +1,6 @@
-import { crc32, decodeText, encodeText } from "../../../src/bytes.js";
-import type { Region } from "../../../src/region.js";
-import type { Step } from "../../../src/step.js";
+import { crc32, decodeText, encodeText } from "../../../src/common/bytes.js";
+import type { Region } from "../../../src/region/region.js";
+import type { Step } from "../../../src/jobs/step.js";
 import { Journal } from "../../../src/storage/journal.js";
 import { checkRegion, Runner, type Finish } from "../../../src/storage/runner.js";
 import { SETTINGS_MAGIC, type Value } from "../../../src/storage/settings/entries.js";

@@ -1,4 +1,4 @@
-import { fail } from "./errors.js";
+import { fail } from "../common/errors.js";
 import { RegionCalls, type Action } from "./region-calls.js";
 import { checkRange, type JobOptions, type Region } from "./region.js";
 

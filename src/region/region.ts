@@ -1,4 +1,4 @@
-import { fail } from "./errors.js";
+import { fail } from "../common/errors.js";
 
 export interface JobOptions {
   /** Called as the job advances, and last with `done` equal to `total`. */
