@@ -35,6 +35,14 @@ export interface WideCommand {
   readonly maxHz?: number;
 }
 
+export interface BlockLocks {
+  /** After a write enable, clears every lock. */
+  readonly unlock: number;
+  /** Reads the locks, which take `bytes` bytes. */
+  readonly read: number;
+  readonly bytes: number;
+}
+
 /** Bit masks are over the status registers as one number: S15 to S0. */
 export interface Protection {
   /** The block-protect bits, which start at S2. */
@@ -50,6 +58,10 @@ export interface Protection {
   readonly lockDown?: number;
   /** The write enable for a volatile status write. */
   readonly volatile?: number;
+  /** Locks that lie outside the status register, a bit for each block. */
+  readonly blockLocks?: BlockLocks;
+  /** The chip protects its whole array at each power-up, so no setting lasts. */
+  readonly relocks?: boolean;
 }
 
 export interface Suspend {
@@ -83,6 +95,8 @@ export interface Chip {
   readonly name: string;
   /** The leading bytes of the answer to 9Fh. */
   readonly id: readonly number[];
+  /** Newer parts have this ID too, so a chip's own SFDP table comes before this description. */
+  readonly sharedId?: boolean;
   /** SFDP addresses and the DWORDs that they must hold, where the ID alone is not enough. */
   readonly signature?: readonly (readonly [number, number])[];
   readonly size: number;
@@ -98,7 +112,7 @@ export interface Chip {
   /** The limit of 03h. Above it the driver reads with 0Bh. */
   readonly slowReadHz: number;
   readonly program: ProgramCommand;
-  /** Smallest first. */
+  /** Smallest first. Not every chip has a chip erase. */
   readonly erases: readonly EraseCommand[];
   /** The time to enter or leave deep power-down, whichever is longer. Absent if there is none. */
   readonly wake?: number;
@@ -109,6 +123,10 @@ export interface Chip {
 
   /** The opcode that reads S15 to S8. */
   readonly statusHigh?: number;
+  /** The opcode that writes S15 to S8, on a chip whose 01h takes only S7 to S0. */
+  readonly statusHighWrite?: number;
+  /** Status bits that report something. Written back as read, they would be taken for a command. */
+  readonly statusReadOnly?: number;
   readonly statusWrite: Timing;
   readonly protection: Protection;
 
