@@ -21,7 +21,11 @@ export function answer(
   if (action === "read" && device.otpMode) {
     readRound(device.otp, 0, SECURED_OTP_SIZE, position, target, start, end);
   } else if (action === "read") {
-    readRound(device.array, 0, device.spec.size, position, target, start, end);
+    const { size } = device.spec;
+    readRound(device.array, 0, size, position, target, start, end);
+    if (device.misread?.strike(target.subarray(start, end), position % size, size, sent === 0)) {
+      device.misread = undefined;
+    }
   } else if (action === "readSecurity") {
     const base = address - (address % SECURITY_REGISTER_SIZE);
     readRound(device.otp, base, SECURITY_REGISTER_SIZE, position, target, start, end);

@@ -3,12 +3,16 @@ import type { BusOptions, EmulatedBus } from "./bus.js";
 import { SECTOR } from "./cells.js";
 import { VirtualClock, timelineOf } from "./clock.js";
 import type { Device } from "./device.js";
-import { checkBytes, checkChoice, checkInteger, checkTime, fail } from "./errors.js";
+import { checkBytes, checkChoice, checkInteger, checkOptions, checkTime, fail } from "./errors.js";
+import { Misread } from "./misread.js";
+import type { MisreadOptions } from "./misread.js";
 import { findSpec } from "./models/index.js";
 import { createDevice } from "./options.js";
 import type { ChipOptions } from "./options.js";
 import { createPins } from "./pins.js";
 import type { ChipModel } from "./spec.js";
+import { Supply } from "./supply.js";
+import type { DipOptions } from "./supply.js";
 import type { Entry } from "./timeline.js";
 import { startTrace } from "./trace.js";
 import type { Trace } from "./trace.js";
@@ -24,14 +28,16 @@ export class EmulatedChip {
   readonly pins: Pins;
   /** Everything so far that the datasheet does not allow. Set its length to 0 to start afresh. */
   readonly breaches: Breach[];
-  /** Called as an internal operation starts. It may call `cutPowerAfter`. */
+  /** Called as an internal operation starts. It may call `cutPowerAfter` or `dipPower`. */
   onOperation?: (operation: Operation) => void;
   /** Called once the power has gone, so that a test can stop its host. */
   onPowerCut?: () => void;
 
   private readonly device: Device;
   private readonly wires: Wires;
+  private readonly supply: Supply;
   private plannedCut: Entry | undefined;
+  private plannedDip: Entry | undefined;
 
   /** A model's name may be in any case, with or without its hyphen. */
   constructor(model: string | ChipModel, options: ChipOptions = {}) {
@@ -47,6 +53,7 @@ export class EmulatedChip {
     this.device.onOperation = (operation) => this.onOperation?.(operation);
     this.breaches = this.device.breaches;
     this.wires = new Wires(this.device, floating);
+    this.supply = new Supply(this.wires);
     this.pins = createPins(this.wires);
   }
 
@@ -115,10 +122,8 @@ export class EmulatedChip {
   cutPower(tear?: Tear): void {
     checkTear(tear);
     this.device.timeline.clearAlarm(this.plannedCut);
-    if (!this.device.powered) return;
-    this.wires.frame?.drop();
-    this.device.powerOff(tear);
-    this.onPowerCut?.();
+    this.device.timeline.clearAlarm(this.plannedDip);
+    if (this.supply.cut(tear)) this.onPowerCut?.();
   }
 
   /** Plans a cut for an exact instant, in place of any planned before. Returns its cancel. */
@@ -132,9 +137,27 @@ export class EmulatedChip {
     return () => timeline.clearAlarm(cut);
   }
 
+  /**
+   * The chip alone loses its supply, and gets it back by itself. `onPowerCut` is not called.
+   * Replaces any dip planned before, and returns the cancel of this one.
+   */
+  dipPower(options: DipOptions = {}): () => void {
+    checkOptions(options);
+    const { after = 0, duration = 100, tear } = options;
+    checkTime(after);
+    checkTime(duration);
+    checkTear(tear);
+    const { timeline } = this.device;
+    const begin = () => this.supply.dip(duration, tear);
+    timeline.clearAlarm(this.plannedDip);
+    const dip = (this.plannedDip = after > 0 ? timeline.setAlarm(after, begin) : undefined);
+    if (!dip) begin();
+    return () => timeline.clearAlarm(dip);
+  }
+
   /** Restores the supply. The power-up delays start now. */
   powerOn(): void {
-    if (!this.device.powered) this.device.powerOn();
+    this.supply.restore();
   }
 
   /** Raises CS, releases the host's pins and drops its watches and timers. The chip runs on. */
@@ -150,6 +173,25 @@ export class EmulatedChip {
     checkChoice("stuckAt", stuckAt, [0, 1]);
     checkInteger("bits", bits, 1, Math.min(8 * length, 2 ** 20));
     this.device.array.wearOut(address, length, stuckAt, bits);
+  }
+
+  /** Flips one bit of a coming read of the array, in place of any planned. Returns its cancel. */
+  misread(options: MisreadOptions = {}): () => void {
+    checkOptions(options);
+    const { device } = this;
+    const { skip = 0, address, bit } = options;
+    checkInteger("skip", skip, 0, Number.MAX_SAFE_INTEGER);
+    if (address !== undefined) this.checkRange(address, 1);
+    if (bit !== undefined) checkInteger("bit", bit, 0, 7);
+    const misread = (device.misread = new Misread({ skip, address, bit }, device.faultRandom));
+    return () => {
+      if (device.misread === misread) device.misread = undefined;
+    };
+  }
+
+  /** True from `misread` until the bit has been flipped. */
+  get misreadPending(): boolean {
+    return this.device.misread !== undefined;
   }
 
   /** Holds SO at a level, or frees it. The chip still hears and obeys commands. */

@@ -1,6 +1,7 @@
 /** The state of a chip behind its serial interface, and what power and resets do to it. */
 import { Cells } from "./cells.js";
 import { Meter } from "./meter.js";
+import type { Misread } from "./misread.js";
 import { Random } from "./random.js";
 import { Sequencer } from "./sequencer.js";
 import type { Action, Command, Spec } from "./spec.js";
@@ -39,6 +40,8 @@ export class Device {
   readonly meter: Meter;
   readonly eraseCounts = new Map<number, number>();
   readonly breaches: Breach[] = [];
+
+  misread: Misread | undefined = undefined;
 
   powered = true;
   asleep = false;

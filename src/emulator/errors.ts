@@ -43,6 +43,10 @@ export function checkBytes(name: string, value: Uint8Array, length?: number): vo
   }
 }
 
+export function checkOptions(options: unknown): void {
+  if (typeof options !== "object" || !options) fail("TYPE", "the options must be an object");
+}
+
 export function checkCallback(callback: unknown): void {
   if (typeof callback !== "function") fail("TYPE", "the callback must be a function");
 }
