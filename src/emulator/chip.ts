@@ -1,24 +1,24 @@
-import { createBus } from "./bus.js";
-import type { BusOptions, EmulatedBus } from "./bus.js";
-import { SECTOR } from "./cells.js";
-import { VirtualClock, timelineOf } from "./clock.js";
-import type { Device } from "./device.js";
+import { createBus } from "./wires/bus.js";
+import type { BusOptions, EmulatedBus } from "./wires/bus.js";
+import { SECTOR } from "./cells/cells.js";
+import { VirtualClock, timelineOf } from "./time/clock.js";
+import type { Device } from "./device/device.js";
 import { checkBytes, checkChoice, checkInteger, checkOptions, checkTime, fail } from "./errors.js";
-import { Misread } from "./misread.js";
-import type { MisreadOptions } from "./misread.js";
+import { Misread } from "./cells/misread.js";
+import type { MisreadOptions } from "./cells/misread.js";
 import { findSpec } from "./models/index.js";
 import { createDevice } from "./options.js";
 import type { ChipOptions } from "./options.js";
-import { createPins } from "./pins.js";
-import type { ChipModel } from "./spec.js";
-import { Supply } from "./supply.js";
-import type { DipOptions } from "./supply.js";
-import type { Entry } from "./timeline.js";
-import { startTrace } from "./trace.js";
-import type { Trace } from "./trace.js";
+import { createPins } from "./wires/pins.js";
+import type { ChipModel } from "./models/spec.js";
+import { Supply } from "./wires/supply.js";
+import type { DipOptions } from "./wires/supply.js";
+import type { Entry } from "./time/timeline.js";
+import { startTrace } from "./wires/trace.js";
+import type { Trace } from "./wires/trace.js";
 import { TEARS } from "./types.js";
 import type { Breach, ChipState, Operation, Pins, Stats, Tear } from "./types.js";
-import { Wires } from "./wires.js";
+import { Wires } from "./wires/wires.js";
 
 /** An SPI NOR flash chip on a virtual clock. Times are microseconds. */
 export class EmulatedChip {

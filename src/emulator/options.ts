@@ -1,9 +1,9 @@
 /** The options of `EmulatedChip`, and the device that they describe. */
-import type { VirtualClock } from "./clock.js";
-import { Device, FACTORY_LOCK } from "./device.js";
+import type { VirtualClock } from "./time/clock.js";
+import { Device, FACTORY_LOCK } from "./device/device.js";
 import { checkBytes, checkChoice, checkInteger, checkJedecId, fail, hex } from "./errors.js";
-import type { Action, Spec } from "./spec.js";
-import type { Timeline } from "./timeline.js";
+import type { Action, Spec } from "./models/spec.js";
+import type { Timeline } from "./time/timeline.js";
 import { TIMINGS } from "./types.js";
 import type { Timing } from "./types.js";
 

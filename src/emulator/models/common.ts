@@ -1,6 +1,6 @@
 /** The commands and table shapes that SPI NOR chips have in common. */
-import { command } from "../spec.js";
-import type { Command, CommandDetails, Duration, Range } from "../spec.js";
+import { command } from "./spec.js";
+import type { Command, CommandDetails, Duration, Range } from "./spec.js";
 
 export const KiB = 1024;
 export const MHz = 1e6;

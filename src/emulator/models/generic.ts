@@ -1,7 +1,7 @@
 /** A chip that does what its SFDP table says, and resembles a W25Q where the table is silent. */
 import { checkBytes, checkJedecId, fail } from "../errors.js";
-import { ChipModel, command } from "../spec.js";
-import type { Action, Command, Duration, StatusSpec, SuspendSpec } from "../spec.js";
+import { ChipModel, command } from "./spec.js";
+import type { Action, Command, Duration, StatusSpec, SuspendSpec } from "./spec.js";
 import { BASIC_COMMANDS, READ_ID_PAIR, READ_SFDP, RELEASE, RESET_COMMANDS } from "./common.js";
 import { KiB, MHz, ms } from "./common.js";
 import { chipErase, erase, program, read, topOrBottom, writeStatus } from "./common.js";

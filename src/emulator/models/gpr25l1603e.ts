@@ -1,6 +1,6 @@
 /** Generalplus GPR25L1603E. Table numbers are those of its datasheet. */
-import { command } from "../spec.js";
-import type { Duration, Range, Spec } from "../spec.js";
+import { command } from "./spec.js";
+import type { Duration, Range, Spec } from "./spec.js";
 import { BASIC_COMMANDS, KiB, MHz, READ_ID_PAIR, RELEASE, SLEEP, ms } from "./common.js";
 import { chipErase, erase, program, read, writeStatus } from "./common.js";
 

@@ -1,6 +1,6 @@
 import { fail } from "../errors.js";
-import { ChipModel, specOf } from "../spec.js";
-import type { Spec } from "../spec.js";
+import { ChipModel, specOf } from "./spec.js";
+import type { Spec } from "./spec.js";
 import { GPR25L1603E } from "./gpr25l1603e.js";
 import { LE25S161 } from "./le25s161.js";
 import { LE25S80FD } from "./le25s80fd.js";

@@ -1,6 +1,6 @@
 /** Reads an SFDP address space. DWORDs are numbered from 1, as in JESD216. Times are microseconds. */
 import type { Lanes } from "../../hal/index.js";
-import type { Duration } from "../spec.js";
+import type { Duration } from "./spec.js";
 
 export interface FastRead {
   opcode: number;

@@ -1,6 +1,6 @@
 /** onsemi LE25S161. Table numbers are those of its datasheet. */
-import { command } from "../spec.js";
-import type { CurrentTable, Spec, SuspendRules } from "../spec.js";
+import { command } from "./spec.js";
+import type { CurrentTable, Spec, SuspendRules } from "./spec.js";
 import { BASIC_COMMANDS, KiB, MHz, READ_SFDP, RESET_COMMANDS, SLEEP, ms } from "./common.js";
 import { chipErase, erase, program, read, sfdpSpace, topOrBottom, writeStatus } from "./common.js";
 

@@ -1,5 +1,5 @@
 /** onsemi LE25S80FD. Its datasheet gives maximum currents only. */
-import type { Spec } from "../spec.js";
+import type { Spec } from "./spec.js";
 import { BASIC_COMMANDS, KiB, MHz, SLEEP, ms } from "./common.js";
 import { chipErase, erase, program, read, topOrBottom, writeStatus } from "./common.js";
 

@@ -1,6 +1,6 @@
 /** Tsingteng TH25D-20LA. Section numbers are those of its datasheet. */
-import { command } from "../spec.js";
-import type { Action, Duration, Range, Spec } from "../spec.js";
+import { command } from "./spec.js";
+import type { Action, Duration, Range, Spec } from "./spec.js";
 import { BASIC_COMMANDS, READ_ID_PAIR, READ_SFDP, RELEASE, RESET_COMMANDS } from "./common.js";
 import { KiB, MHz, SLEEP, ms } from "./common.js";
 import { chipErase, erase, program, read, sfdpSpace, writeStatus } from "./common.js";

@@ -1,6 +1,6 @@
 /** How a chip is described to the emulator. Times are microseconds and currents milliamperes. */
-import type { Lanes } from "../hal/index.js";
-import { hex } from "./errors.js";
+import type { Lanes } from "../../hal/index.js";
+import { hex } from "../errors.js";
 
 export type Duration = readonly [typical: number, maximum: number];
 

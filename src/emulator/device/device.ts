@@ -1,13 +1,13 @@
 /** The state of a chip behind its serial interface, and what power and resets do to it. */
-import { Cells } from "./cells.js";
+import { Cells } from "../cells/cells.js";
 import { Meter } from "./meter.js";
-import type { Misread } from "./misread.js";
-import { Random } from "./random.js";
+import type { Misread } from "../cells/misread.js";
+import { Random } from "../cells/random.js";
 import { Sequencer } from "./sequencer.js";
-import type { Action, Command, Spec } from "./spec.js";
+import type { Action, Command, Spec } from "../models/spec.js";
 import { StatusRegister } from "./status.js";
-import type { Timeline } from "./timeline.js";
-import type { Breach, BreachKind, ChipState, Operation, Tear, Timing } from "./types.js";
+import type { Timeline } from "../time/timeline.js";
+import type { Breach, BreachKind, ChipState, Operation, Tear, Timing } from "../types.js";
 
 /** The bits of the GPR25L1603E's security register (its table 8). */
 export const FACTORY_LOCK = 1;

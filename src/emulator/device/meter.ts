@@ -1,7 +1,7 @@
 /** Counts commands, and integrates busy time and energy. */
-import type { CurrentTable } from "./spec.js";
-import type { Timeline } from "./timeline.js";
-import type { Stats } from "./types.js";
+import type { CurrentTable } from "../models/spec.js";
+import type { Timeline } from "../time/timeline.js";
+import type { Stats } from "../types.js";
 
 export class Meter {
   totals = emptyStats();

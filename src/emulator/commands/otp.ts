@@ -1,8 +1,8 @@
 /** The layout of the one-time-programmable areas. */
-import type { Device } from "./device.js";
-import { hex } from "./errors.js";
-import { label } from "./spec.js";
-import type { Command } from "./spec.js";
+import type { Device } from "../device/device.js";
+import { hex } from "../errors.js";
+import { label } from "../models/spec.js";
+import type { Command } from "../models/spec.js";
 
 /** GPR25L1603E table 3. */
 export const SECURED_OTP_SIZE = 64;

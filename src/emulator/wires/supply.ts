@@ -1,6 +1,6 @@
 /** The chip's supply: cuts that stop the host too, and dips that it outlives. */
-import type { Entry } from "./timeline.js";
-import type { Tear } from "./types.js";
+import type { Entry } from "../time/timeline.js";
+import type { Tear } from "../types.js";
 import type { Wires } from "./wires.js";
 
 export interface DipOptions {

@@ -1,12 +1,12 @@
 /** Runs the chip's self-timed operations, and suspends, resumes and abandons them. */
-import type { Device } from "./device.js";
-import { rounded } from "./errors.js";
-import { label } from "./spec.js";
-import type { Command, SuspendRules } from "./spec.js";
-import { SLACK } from "./timeline.js";
-import type { Entry } from "./timeline.js";
-import { TEARS } from "./types.js";
-import type { Operation, Tear } from "./types.js";
+import type { Random } from "../cells/random.js";
+import { rounded } from "../errors.js";
+import { label } from "../models/spec.js";
+import type { Command, Spec, SuspendRules } from "../models/spec.js";
+import { SLACK } from "../time/timeline.js";
+import type { Entry, Timeline } from "../time/timeline.js";
+import { TEARS } from "../types.js";
+import type { BreachKind, Operation, Tear, Timing } from "../types.js";
 
 /** The cells change only when a job ends, through `complete` or `tear`. */
 export interface Job {
@@ -19,6 +19,19 @@ export interface Job {
   tear(tear: Tear): void;
 }
 
+/** What the sequencer needs of the chip that it is part of. */
+interface Owner {
+  readonly spec: Spec;
+  readonly timeline: Timeline;
+  readonly timing: Timing;
+  readonly timingRandom: Random;
+  readonly faultRandom: Random;
+  writeEnabled: boolean;
+  onOperation(operation: Operation): void;
+  breach(kind: BreachKind, message: string): void;
+  changed(): void;
+}
+
 export class Sequencer {
   running: Job | undefined = undefined;
   suspended: Job | undefined = undefined;
@@ -29,7 +42,7 @@ export class Sequencer {
   private remaining = 0;
   private resumedAt = -Infinity;
 
-  constructor(private readonly device: Device) {}
+  constructor(private readonly device: Owner) {}
 
   /** When the chip will stop being busy. */
   get readyAt(): number | undefined {

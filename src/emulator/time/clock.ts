@@ -1,5 +1,5 @@
-import type { Clock } from "../hal/index.js";
-import { checkCallback, checkPositive, checkTime } from "./errors.js";
+import type { Clock } from "../../hal/index.js";
+import { checkCallback, checkPositive, checkTime } from "../errors.js";
 import { Timeline } from "./timeline.js";
 
 export interface VirtualClockOptions {

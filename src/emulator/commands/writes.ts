@@ -1,15 +1,15 @@
 /** Checks a program, erase or register write against the chip's locks, and starts it. */
-import { eachPiece } from "./cells.js";
-import type { Cells } from "./cells.js";
-import { CUSTOMER_LOCK } from "./device.js";
-import type { Device } from "./device.js";
-import { hex, span } from "./errors.js";
+import { eachPiece } from "../cells/cells.js";
+import type { Cells } from "../cells/cells.js";
+import { CUSTOMER_LOCK } from "../device/device.js";
+import type { Device } from "../device/device.js";
+import { hex, span } from "../errors.js";
 import { SECURED_OTP_SIZE, securityLockBit } from "./otp.js";
-import type { Job } from "./sequencer.js";
-import { label } from "./spec.js";
-import type { Command } from "./spec.js";
-import { overlaps } from "./status.js";
-import { tearErase, tearProgram, tearRegister } from "./tear.js";
+import type { Job } from "../device/sequencer.js";
+import { label } from "../models/spec.js";
+import type { Command } from "../models/spec.js";
+import { overlaps } from "../device/status.js";
+import { tearErase, tearProgram, tearRegister } from "../cells/tear.js";
 
 export interface Request {
   command: Command;

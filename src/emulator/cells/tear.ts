@@ -2,7 +2,7 @@
 import { SECTOR, eachPiece } from "./cells.js";
 import type { Cells, Sector } from "./cells.js";
 import type { Random } from "./random.js";
-import type { Tear } from "./types.js";
+import type { Tear } from "../types.js";
 
 /** For each byte of a sector from `offset` on, the bits that the operation was to change. */
 interface Change {

@@ -2,9 +2,9 @@
  * The six lines between host and chip: who drives each, and what an edge does. A set of lines is a
  * mask with IO0 to IO3 in bits 0 to 3, then SCK, then CS.
  */
-import type { Device } from "./device.js";
+import type { Device } from "../device/device.js";
 import { Frame } from "./frame.js";
-import type { Entry } from "./timeline.js";
+import type { Entry } from "../time/timeline.js";
 
 export const IO0 = 1;
 export const IO1 = 2;

@@ -1,11 +1,11 @@
 /** What the chip sends in the data phase of a frame. */
-import type { Cells } from "./cells.js";
-import type { Device } from "./device.js";
-import { span } from "./errors.js";
+import type { Cells } from "../cells/cells.js";
+import type { Device } from "../device/device.js";
+import { span } from "../errors.js";
 import { SECURED_OTP_SIZE, SECURITY_REGISTER_SIZE } from "./otp.js";
-import { label } from "./spec.js";
-import type { Command } from "./spec.js";
-import { overlaps } from "./status.js";
+import { label } from "../models/spec.js";
+import type { Command } from "../models/spec.js";
+import { overlaps } from "../device/status.js";
 
 /** Fills `target` from `start` to `end`, `sent` bytes into the answer to a command. */
 export function answer(

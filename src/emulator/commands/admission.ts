@@ -1,10 +1,10 @@
 /** Decides, once an opcode is in, whether the chip in its present state takes the command. */
-import type { Device } from "./device.js";
-import { hex, rounded } from "./errors.js";
-import { label } from "./spec.js";
-import type { Action, Command } from "./spec.js";
-import { SLACK } from "./timeline.js";
-import type { BreachKind } from "./types.js";
+import type { Device } from "../device/device.js";
+import { hex, rounded } from "../errors.js";
+import { label } from "../models/spec.js";
+import type { Action, Command } from "../models/spec.js";
+import { SLACK } from "../time/timeline.js";
+import type { BreachKind } from "../types.js";
 
 const WHILE_BUSY: readonly Action[] = [
   "readStatus",

@@ -1,6 +1,6 @@
 /** The wires as GPIO pins of the host. */
-import { checkCallback, checkChoice } from "./errors.js";
-import type { EmulatedPin, Pins } from "./types.js";
+import { checkCallback, checkChoice } from "../errors.js";
+import type { EmulatedPin, Pins } from "../types.js";
 import { CS, IO0, IO1, IO2, IO3, SCK } from "./wires.js";
 import type { Wires } from "./wires.js";
 

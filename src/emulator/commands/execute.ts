@@ -1,7 +1,7 @@
 /** What a well-formed command does when chip select rises. */
-import type { Device } from "./device.js";
-import { label } from "./spec.js";
-import type { Action } from "./spec.js";
+import type { Device } from "../device/device.js";
+import { label } from "../models/spec.js";
+import type { Action } from "../models/spec.js";
 import { erase, lockOtp, program, writeStatus } from "./writes.js";
 import type { Request } from "./writes.js";
 

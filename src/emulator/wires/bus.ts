@@ -3,8 +3,8 @@
  * to single clocks wherever anything else could happen: a frame out of step with the chip's phases,
  * an alarm inside a byte, HOLD, a stuck output, a watch or a trace.
  */
-import type { Bus, Lanes, WideFrame } from "../hal/index.js";
-import { checkBytes, checkChoice, checkInteger, checkPositive, fail } from "./errors.js";
+import type { Bus, Lanes, WideFrame } from "../../hal/index.js";
+import { checkBytes, checkChoice, checkInteger, checkPositive, fail } from "../errors.js";
 import type { Frame } from "./frame.js";
 import { IO0, IO1 } from "./wires.js";
 import type { Wires } from "./wires.js";

@@ -3,7 +3,7 @@
  * rings at its instant, even inside a blocking delay. A task belongs to the event loop and runs
  * only on a turn of it.
  */
-import { fail } from "./errors.js";
+import { fail } from "../errors.js";
 
 /** Instants closer than this (in µs) are the same: sums of clock periods carry rounding errors. */
 export const SLACK = 1e-4;

@@ -1,5 +1,5 @@
 /** The writable bits of the status register, and the locks that they form. */
-import type { StatusSpec } from "./spec.js";
+import type { StatusSpec } from "../models/spec.js";
 
 export class StatusRegister {
   /** What is in force. It differs from `stored` after a volatile write. */

@@ -6,17 +6,17 @@
  * `rise` and `fall` are the definition. `take` and `give` are short cuts for whole bytes that line
  * up with a phase, and end in the same code. Lane masks and levels have IO0 in bit 0.
  */
-import type { Lanes } from "../hal/index.js";
-import { admit } from "./admission.js";
-import { answer, checkRead } from "./answers.js";
-import type { Device } from "./device.js";
-import { rounded } from "./errors.js";
-import { execute } from "./execute.js";
-import { checkSecurityAddress } from "./otp.js";
-import { label } from "./spec.js";
-import type { Action, Command } from "./spec.js";
-import type { BreachKind } from "./types.js";
-import { bufferSize } from "./writes.js";
+import type { Lanes } from "../../hal/index.js";
+import { admit } from "../commands/admission.js";
+import { answer, checkRead } from "../commands/answers.js";
+import type { Device } from "../device/device.js";
+import { rounded } from "../errors.js";
+import { execute } from "../commands/execute.js";
+import { checkSecurityAddress } from "../commands/otp.js";
+import { label } from "../models/spec.js";
+import type { Action, Command } from "../models/spec.js";
+import type { BreachKind } from "../types.js";
+import { bufferSize } from "../commands/writes.js";
 
 /** In "none" the command is complete, and a further clock spoils it. */
 type Phase = "opcode" | "address" | "mode" | "dummy" | Command["data"];
