@@ -1,24 +1,21 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { hasEspruino, runEspruino } from "../test/engines/espruino-runner.js";
-import { SIZE_BUDGETS, sizeOf } from "../tools/espruino/sizes.js";
+import { CHIP_MODULES } from "../tools/espruino/chips.js";
 import { figure, section } from "./report.js";
 
 const source = (name) => readFileSync(new URL(`espruino/${name}.js`, import.meta.url), "utf8");
 const run = async (name, options, prelude = "") =>
   (await runEspruino(prelude + source("stand-in") + source(name), options)).result;
 
+const DRIVER_BYTES = 10240;
+const OTHER_MODULES = ["Partition", "Storage", "Journal", "Log", "Settings", "Ota"];
+const sizeOf = (name) => statSync(`dist/espruino/${name}.min.js`).size;
+
 function benchSizes() {
   section("Espruino: minified size");
-  const label = (names) => names.map((name) => `SpiNor${name}`).join(" + ");
-  for (const [names, atMost] of SIZE_BUDGETS)
-    figure(label(names), sizeOf(...names), "bytes", { atMost });
-  for (const names of [
-    ["Log", "Storage"],
-    ["Settings", "Journal", "Storage"],
-    ["Ota", "Journal", "Storage"],
-  ]) {
-    figure(label(names), sizeOf(...names), "bytes");
-  }
+  for (const chip of CHIP_MODULES)
+    figure(`SpiNor + ${chip}`, sizeOf("SpiNor") + sizeOf(chip), "bytes", { atMost: DRIVER_BYTES });
+  for (const name of OTHER_MODULES) figure(`SpiNor${name}`, sizeOf(`SpiNor${name}`), "bytes");
 }
 
 async function benchMemory() {

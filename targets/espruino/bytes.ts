@@ -1,4 +1,4 @@
-/** Stands in for src/bytes.ts in the Espruino bundles, with the loops in native code. */
+/** In the Espruino modules each of these replaces its namesake in src/common, with native loops. */
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return E.toString(a) === E.toString(b);

@@ -9,6 +9,8 @@ import { fileURLToPath } from "node:url";
 import { Wire } from "../support/wire.js";
 
 export const BUNDLES = fileURLToPath(new URL("../../dist/espruino/", import.meta.url));
+export const moduleNames = () =>
+  fs.readdirSync(BUNDLES).flatMap((file) => /^(.*)\.min\.js$/.exec(file)?.[1] ?? []);
 const BOARD = fs.readFileSync(new URL("espruino/board.js", import.meta.url), "utf8");
 
 export const hasEspruino = () =>
@@ -54,9 +56,8 @@ export async function runEspruino(script, { chip, hz = 4e6, files = {}, folder, 
   const cwd = folder ?? fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
   try {
     // Espruino on Linux looks for modules in Storage, and then in node_modules.
-    const names = fs.readdirSync(BUNDLES).map((file) => file.replace(".min.js", ""));
     const paths = {
-      ...Object.fromEntries(names.map((name) => [name, join(BUNDLES, `${name}.min.js`)])),
+      ...Object.fromEntries(moduleNames().map((name) => [name, join(BUNDLES, `${name}.min.js`)])),
       ...files,
     };
     fs.mkdirSync(join(cwd, "node_modules"), { recursive: true });

@@ -52,6 +52,7 @@ export function runOnStandIn(script, { chip, hz = 4e6 }) {
       getTime: () => (chip.clock.delay(5), chip.clock.now() / 1e6 + (context.timeOffset ?? 0)),
       setTimeout: (callback, ms) => chip.clock.after(ms * 1000, callback),
       clearTimeout: (cancel) => cancel(),
+      Modules: { getCached: () => Object.keys(modules) },
       require(name) {
         if (modules[name]) return modules[name];
         const module = { exports: {} };

@@ -147,6 +147,7 @@ describe("Espruino: the dialect", () => {
       "for(let i=0;;)exports.a=()=>i",
       "class A{a(){return()=>this}}",
       "new Map",
+      "exports.a().b",
       "Promise.resolve().finally()",
       "Math.imul(1,2)",
       "[].lastIndexOf(1)",

@@ -24,7 +24,7 @@ export const METHODS = {
   "new DataView(new ArrayBuffer(1))":
     "getFloat64 getInt32 getUint8 getUint16 getUint32 setFloat64 setInt32 setUint16 setUint32",
   "Promise.resolve()": "then catch",
-  "(() => {})": "call",
+  "(() => {})": "apply call",
   "/x/": "test",
   Array: "isArray",
   Date: "now",
@@ -35,7 +35,7 @@ export const METHODS = {
 
 export const GLOBALS = (
   "Array DataView Date Error Infinity Int16Array Math Object Promise Uint8Array isFinite parseInt undefined " +
-  "E clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
+  "E Modules clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
 ).split(" ");
 
 const allowedMethods = new Set(Object.values(METHODS).join(" ").split(" "));
@@ -75,6 +75,10 @@ function syntaxProblem(node, path) {
   ) {
     return "this in an arrow function";
   }
+  const isCalled = path.at(-2)?.callee === node;
+  // Up to 2v29, reading a field that holds undefined throws if no variable holds the object.
+  if (/^(Call|New|Object)Expression$/.test(node.object?.type) && !isCalled && !node.computed)
+    return `.${node.property.name} of an object that no variable holds`;
   const method = node.type === "CallExpression" && node.callee.property?.name;
   // The minifier's names, such as E, have one or two letters.
   if (method?.length > 2 && builtInMethods.has(method) && !allowedMethods.has(method))
@@ -94,10 +98,9 @@ function* scopeProblems(tree) {
       if (scope.type === "for" && references.some(inClosure))
         yield `a closure over the loop's ${name}`;
       if (definition?.parent?.kind === "var") {
-        // At the top, what functions mention is looked up only once the whole file has run.
+        // What an inner function mentions is looked up only when that runs.
         const early = (reference) =>
-          reference.identifier.start < definition.name.start &&
-          (scope.block !== tree || !inClosure(reference));
+          reference.identifier.start < definition.name.start && !inClosure(reference);
         if (references.some(early)) yield `${name} is used above its var`;
       }
     }

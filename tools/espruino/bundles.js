@@ -1,110 +1,72 @@
-import { resolve } from "node:path";
-import * as chips from "../../dist/lib/src/chips/index.js";
-import * as journal from "../../dist/lib/targets/espruino/modules/SpiNorJournal.js";
-import * as storage from "../../dist/lib/targets/espruino/modules/SpiNorStorage.js";
-import { lib } from "../entry-points.js";
-import { ESPRUINO } from "./entry-points.js";
-import { createMinifier } from "./minify.js";
-
-const STORAGE_BUNDLE = /Storage|Journal|Log|Settings|Ota|Mcuboot/;
-
-/** Which bundles take which source modules from another bundle, rather than copying them. */
-const SHARED = [
-  {
-    from: "SpiNor",
-    users: /Partition/,
-    modules: ["common/errors", "region/region", "region/region-calls"],
-  },
-  {
-    from: "SpiNorStorage",
-    users: STORAGE_BUNDLE,
-    modules: ["common/errors", "storage/header", "storage/runner", "storage/scan"],
-  },
-  { from: "SpiNorJournal", users: STORAGE_BUNDLE, modules: ["storage/journal"] },
-];
-
-/** The parts of a chip's description that the driver itself never reads. */
-const DETAILS = [
-  "statusWrite",
-  "reset",
-  "nop",
-  "asi",
-  "hold",
-  "lowPower",
-  "wideReads",
-  "widePrograms",
-  "quadEnable",
-  "otp",
-  "idReads",
-  "uniqueId",
-  "sfdp",
-];
-const DETAILS_PLACE = "__DETAILS__";
-
-const pick = (chip, wanted) =>
-  Object.fromEntries(Object.entries(chip).filter(([key]) => wanted(key)));
-
-/** Each optional module gets the details that its code mentions, for all the chips. */
-function withDetails(code) {
-  const used = (key) => DETAILS.includes(key) && new RegExp(`\\.${key}\\b`).test(code);
-  const table = Object.values(chips)
-    .map((chip) => [chip.name, pick(chip, used)])
-    .filter(([, details]) => Object.keys(details).length);
-  return code.replace(DETAILS_PLACE, JSON.stringify(Object.fromEntries(table)));
-}
-
 /**
- * A chip's module is its description with `connect` added, and makes itself known to the driver.
- * A typed array takes a sixth of the memory blocks that a plain one does.
+ * Builds dist/espruino. Rollup joins all the device code into one program, which is fitted to
+ * the interpreter and then cut into modules by who uses what.
  */
-function chipModule(chip) {
-  const core = JSON.stringify(pick(chip, (key) => !DETAILS.includes(key)))
-    .replace(/(?<="areas":)\[.*?\]/, "new Int16Array($&)")
-    .replace(/}$/, ", connect: driver.connect }");
-  return `const driver = require("SpiNor"); driver.chips.push(module.exports = ${core});`;
+
+import { createHash } from "node:crypto";
+import { lib } from "../entry-points.js";
+import { chipModules } from "./chips.js";
+import { lowerClasses, nameThis } from "./classes.js";
+import { dropFreezing, inlineConstants } from "./constants.js";
+import { ESPRUINO } from "./entry-points.js";
+import { assignHomes } from "./homes.js";
+import { link } from "./link.js";
+import { createMinifier } from "./minify.js";
+import { nativeBytes } from "./native.js";
+import { Program } from "./program.js";
+
+const WHOLE_PROGRAM = "\0espruino";
+const PASSES = [dropFreezing, inlineConstants, nameThis, lowerClasses];
+
+/** Exports every module's API, under names such as SpiNorLog$openLog. */
+async function wholeProgram() {
+  const lines = [];
+  for (const [module, path] of Object.entries(ESPRUINO)) {
+    const names = Object.keys(await import(lib(path))).map(
+      (name) => `${name} as ${module}$${name}`,
+    );
+    lines.push(`export { ${names} } from ${JSON.stringify(lib(path))};`);
+  }
+  return lines.join("\n");
 }
 
-const minifyDriver = createMinifier(["fail", "checkRange", "RegionCalls"]);
-const minifyStorage = createMinifier(Object.keys({ ...storage, ...journal }));
+function cutIntoModules(code) {
+  const program = new Program(PASSES.reduce((text, pass) => pass(text), code));
+  const exportsByModule = Object.fromEntries(
+    Object.keys(ESPRUINO).map((name) => [name, new Map()]),
+  );
+  for (const [joined, declaration] of program.exports) {
+    const [module, name] = joined.split("$");
+    exportsByModule[module].set(name, declaration);
+  }
+  const release = `build_${createHash("sha256").update(code).digest("hex").slice(0, 6)}`;
+  return assignHomes(exportsByModule).map((module) => ({
+    name: module.name,
+    code: link(program, module, release),
+  }));
+}
 
-const plugin = (name) => ({
-  name: "espruino",
-  resolveId(source, importer) {
-    if (source in chips) return source;
-    const path = importer && resolve(importer, "..", source);
-    if (path === lib("src/common/bytes.js")) return lib("targets/espruino/bytes.js");
-    const shared = SHARED.find(
-      ({ from, users, modules }) =>
-        from !== name &&
-        users.test(name) &&
-        modules.some((module) => lib(`src/${module}.js`) === path),
-    );
-    return shared ? { id: shared.from, external: true } : null;
+const modules = {
+  name: "espruino-modules",
+  resolveId: (id) => (id === WHOLE_PROGRAM ? id : null),
+  load: (id) => (id === WHOLE_PROGRAM ? wholeProgram() : null),
+  async generateBundle(_, files) {
+    const [[fileName, chunk]] = Object.entries(files);
+    delete files[fileName];
+    const minify = createMinifier();
+    for (const { name, code } of [...cutIntoModules(chunk.code), ...chipModules()]) {
+      const source = await minify(code);
+      // The tools look for NAME.min.js at a module URL, and for NAME.js in a modules folder.
+      for (const ending of [".min.js", ".js"])
+        this.emitFile({ type: "asset", fileName: name + ending, source });
+    }
   },
-  load(id) {
-    if (id === lib("src/chips/details.js")) return `export const LEFT_OUT = ${DETAILS_PLACE};`;
-    if (!(id in chips)) return null;
-    return chipModule(chips[id]);
-  },
-  renderChunk: (code) =>
-    STORAGE_BUNDLE.test(name)
-      ? minifyStorage(code, !SHARED.some(({ from }) => from === name))
-      : minifyDriver(withDetails(code)),
-});
-
-const bundle = (name, input) => ({
-  input,
-  plugins: [plugin(name)],
-  output: {
-    file: `dist/espruino/${name}.min.js`,
-    format: "cjs",
-    exports: "auto",
-    strict: false,
-    esModule: false,
-  },
-});
+};
 
 export const espruinoBundles = [
-  ...Object.entries(ESPRUINO).map(([name, path]) => bundle(name, lib(path))),
-  ...Object.keys(chips).map((name) => bundle(`SpiNor${name}`, name)),
+  {
+    input: WHOLE_PROGRAM,
+    plugins: [nativeBytes(), modules],
+    output: { dir: "dist/espruino", format: "es" },
+  },
 ];

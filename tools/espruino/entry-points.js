@@ -1,24 +1,31 @@
-import { feature, PORTABLE } from "../entry-points.js";
+import { PORTABLE } from "../entry-points.js";
 
-/** In the order of their build: a module comes after those whose shortened names it uses. */
+/** The module that holds whatever the driver uses, for all the others. */
+export const DRIVER = "SpiNor";
+
+/** Modules without an API. Each holds what one store and any of the others both use. */
+export const SHARED = {
+  SpiNorStorage: { by: "SpiNorLog", and: ["SpiNorSettings", "SpiNorOta", "SpiNorMcuboot"] },
+  SpiNorJournal: { by: "SpiNorSettings", and: ["SpiNorOta", "SpiNorMcuboot"] },
+};
+
+/** The modules with an API, other than the chips'. */
 export const ESPRUINO = {
   SpiNor: "targets/espruino/modules/SpiNor.js",
-  SpiNorPartition: "src/region/partition.js",
+  SpiNorPartition: "targets/espruino/modules/SpiNorPartition.js",
   SpiNorGpio: "targets/espruino/gpio.js",
-  SpiNorProtection: feature("protection"),
-  SpiNorOtp: feature("otp"),
-  SpiNorIdentity: feature("identity"),
+  SpiNorProtection: PORTABLE["spi-nor/protection"],
+  SpiNorOtp: PORTABLE["spi-nor/otp"],
+  SpiNorIdentity: PORTABLE["spi-nor/identity"],
   SpiNorAsi: "targets/espruino/modules/SpiNorAsi.js",
-  SpiNorSuspend: feature("suspend"),
-  SpiNorReset: feature("reset"),
+  SpiNorSuspend: PORTABLE["spi-nor/suspend"],
+  SpiNorReset: PORTABLE["spi-nor/reset"],
   SpiNorStream: "targets/espruino/modules/SpiNorStream.js",
-  SpiNorLowPower: feature("low-power"),
-  SpiNorLanes: feature("lanes"),
-  SpiNorSoftSpi: feature("soft-spi"),
-  SpiNorSfdp: feature("sfdp"),
-  SpiNorStorage: "targets/espruino/modules/SpiNorStorage.js",
+  SpiNorLowPower: PORTABLE["spi-nor/low-power"],
+  SpiNorLanes: PORTABLE["spi-nor/lanes"],
+  SpiNorSoftSpi: PORTABLE["spi-nor/soft-spi"],
+  SpiNorSfdp: PORTABLE["spi-nor/sfdp"],
   SpiNorLog: PORTABLE["spi-nor/log"],
-  SpiNorJournal: "targets/espruino/modules/SpiNorJournal.js",
   SpiNorSettings: PORTABLE["spi-nor/settings"],
   SpiNorOta: "targets/espruino/modules/SpiNorOta.js",
   SpiNorInstall: "targets/espruino/install.js",

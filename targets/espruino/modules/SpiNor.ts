@@ -1,18 +1,22 @@
-import type { Chip } from "../../../src/chips/chip.js";
-import type { Flash } from "../../../src/driver/flash.js";
+import type { Chip, Flash } from "../../../src/index.js";
 import { connectWith, type ConnectOptions, type Spi } from "../connect.js";
 
-export { openFlash } from "../../../src/driver/flash.js";
+export { openFlash } from "../../../src/index.js";
 export { clock } from "../clock.js";
 
-// For SpiNorPartition, under names that the build shortens.
-export { fail } from "../../../src/common/errors.js";
-export { RegionCalls } from "../../../src/region/region-calls.js";
-export { checkRange } from "../../../src/region/region.js";
-
-/** Each chip's module adds its chip as it loads. */
+/** The chips that `connect` recognises. It adds those whose modules have been loaded. */
 export const chips: Chip[] = [];
 
+/** A chip's module cannot announce itself: the upload tools may run it before this one. */
+function addLoadedChips(): void {
+  for (const name of Modules.getCached()) {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    const chip = name.includes("SpiNor") && require(name);
+    if (chip && chip.erases && !chips.includes(chip)) chips.push(chip);
+  }
+}
+
 export function connect(spi: Spi, select: unknown, options?: ConnectOptions): Promise<Flash> {
+  addLoadedChips();
   return connectWith(chips, spi, select, options || {});
 }

@@ -1,0 +1,35 @@
+import { runInNewContext } from "node:vm";
+import { pass } from "./syntax.js";
+
+/** A longer text stays in its variable: the interpreter reads through it even where it skips it. */
+const LONGEST_TEXT = 12;
+
+const isPlain = (node, known) =>
+  (node.type === "Literal" && !node.regex) ||
+  (node.type === "Identifier" && node.name in known) ||
+  (node.type === "UnaryExpression" && isPlain(node.argument, known)) ||
+  (node.type === "BinaryExpression" && isPlain(node.left, known) && isPlain(node.right, known));
+
+/** Writes each constant's value where it is used. A variable costs a lookup, and a memory block. */
+export const inlineConstants = pass((source) => {
+  const known = Object.create(null);
+  for (const { name, defs, references } of source.top.variables) {
+    const [{ node, parent }] = defs;
+    if (parent?.kind !== "const" || !isPlain(node.init, known)) continue;
+    const value = (known[name] = runInNewContext(source.code.slice(...node.init.range), known));
+    if (typeof value === "string" && value.length > LONGEST_TEXT) continue;
+    const literal = typeof value === "string" ? JSON.stringify(value) : `(${value})`;
+    for (const { identifier, init } of references) {
+      // A name in the list of exports has no parent.
+      if (!init && source.parent(identifier)) source.replaceName(identifier, literal);
+    }
+  }
+});
+
+/** Espruino has no Object.freeze, which the source uses for Moddable's sake. */
+export const dropFreezing = pass((source) => {
+  for (const call of source.nodes("CallExpression")) {
+    if (source.code.slice(...call.callee.range) === "Object.freeze")
+      source.replace(call, `(${source.of(call.arguments[0])})`);
+  }
+});

@@ -1,0 +1,48 @@
+/** Passes that put statements into the form that Espruino runs fastest. */
+
+import { isFunction, isLoop, pass } from "./syntax.js";
+
+/**
+ * Turns `let` and `const` into `var`. A block with a `let` gets a scope of its own each time that
+ * it runs, which each lookup then has to search.
+ */
+export const flattenScopes = pass((source) => {
+  let count = 0;
+  for (const node of source.nodes("VariableDeclaration")) {
+    if (node.kind === "var") continue;
+    const variables = source.declaredBy(node);
+    const around = source.ancestors(node);
+    const inLoop = around.slice(0, around.findIndex(isFunction)).some(isLoop);
+    const isCaptured = ({ scope, references }) =>
+      references.some(({ from }) => from.variableScope !== scope.variableScope);
+    const keepsScope = inLoop && variables.some(isCaptured);
+    source.text.update(node.start, node.start + node.kind.length, keepsScope ? "let" : "var");
+    if (keepsScope) continue;
+
+    for (const { name, scope, identifiers, references } of variables) {
+      if (scope === scope.variableScope) continue;
+      const unique = `${name}$$${count++}`;
+      for (const use of new Set([...identifiers, ...references.map((each) => each.identifier)]))
+        source.replaceName(use, unique);
+    }
+    // Each round of a loop starts without the value of the round before.
+    if (inLoop && source.parent(node).left !== node)
+      for (const { init, end } of node.declarations)
+        if (!init) source.text.appendLeft(end, "=void 0");
+  }
+});
+
+/** Up to 2v29, `make().field` throws if the field holds undefined, unless a variable has the object. */
+export const holdObjects = pass((source) => {
+  const owners = new Set();
+  for (const node of source.nodes("MemberExpression")) {
+    const isTemporary = /^(Call|New|Object)Expression$/.test(node.object.type);
+    if (!isTemporary || node.computed || source.parent(node).callee === node) continue;
+    source.text.prependRight(node.object.start, "($held = ").appendLeft(node.object.end, ")");
+    owners.add(source.ancestors(node).find(isFunction));
+  }
+  for (const owner of owners) {
+    if (owner) source.prependTo(owner, "var $held;");
+    else source.text.prepend("var $held;");
+  }
+});
