@@ -1,8 +1,10 @@
 import { PORTABLE } from "./entry-points.js";
 
+/** Each needs a file in manifests/, named as test/engines/moddable-manifests.test.js expects. */
 export const MODDABLE = {
   ...PORTABLE,
   "spi-nor/moddable": "targets/moddable/index.js",
   "spi-nor/moddable/storage": "targets/moddable/storage/index.js",
   "spi-nor/moddable/update": "targets/moddable/update.js",
+  "spi-nor/moddable/verify": "targets/moddable/verify.js",
 };

@@ -1,6 +1,8 @@
-import { posix } from "node:path";
+import { isAbsolute, posix } from "node:path";
 import { lib } from "./entry-points.js";
 import { MODDABLE } from "./moddable-entry-points.js";
+import { chunkManifests } from "./moddable/manifests.js";
+import { nativeFunctions } from "./moddable/native.js";
 
 /** Moddable finds modules by the names in its manifest, not by relative path. */
 const bareSpecifiers = {
@@ -23,7 +25,7 @@ const frozenConstants = {
   },
 };
 
-/** Shared code goes by folder, so that a manifest can take the driver's and leave the rest. */
+/** Apps that list modules one by one take shared code with a wildcard for each of these folders. */
 const chunkFileNames = ({ moduleIds }) => {
   const folder = /features|storage/.exec(moduleIds.map((id) => id.slice(lib("").length)).join());
   return `spi-nor/internal/${folder ?? "driver"}/[name].js`;
@@ -31,8 +33,9 @@ const chunkFileNames = ({ moduleIds }) => {
 
 export const moddableBundle = {
   input: Object.fromEntries(Object.entries(MODDABLE).map(([name, path]) => [name, lib(path)])),
-  external: ["embedded:io/spi", "embedded:io/digital", "time", "timer", "crypt"],
-  plugins: [bareSpecifiers, frozenConstants],
+  // Whatever has a bare name comes from the SDK, or from a manifest of this package.
+  external: (specifier) => !specifier.startsWith(".") && !isAbsolute(specifier),
+  plugins: [nativeFunctions, bareSpecifiers, frozenConstants, chunkManifests],
   output: {
     dir: "dist/moddable",
     format: "es",

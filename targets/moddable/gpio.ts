@@ -1,5 +1,8 @@
 import Digital from "embedded:io/digital";
+import Timer from "timer";
+import { fail } from "../../src/common/errors.js";
 import type { Pin } from "../../src/hal/index.js";
+import { isPico } from "./platform.js";
 
 type DigitalOptions = ConstructorParameters<typeof Digital>[0];
 
@@ -8,42 +11,83 @@ type DigitalOptions = ConstructorParameters<typeof Digital>[0];
  * opened, so a change of direction opens it anew.
  */
 export function gpio(pin: number): Pin & { close(): void } {
+  if (pin === undefined) fail("ARGUMENT", "give a pin");
   let digital: Digital | undefined;
   let role: "input" | "output" | "watch" | undefined;
-  let onFall: (() => void) | undefined;
+  /** The Pico cannot read an output. */
+  let driven = 0;
+  let stopWatching: (() => void) | undefined;
 
-  const close = () => {
-    if (digital) digital.close();
+  const shut = () => {
+    digital?.close();
     digital = role = undefined;
   };
   const open = (as: typeof role, options: object) => {
-    close();
-    digital = new Digital({ pin, ...options } as DigitalOptions);
+    shut();
+    try {
+      digital = new Digital({ pin, ...options } as DigitalOptions);
+    } catch (failure) {
+      fail("ARGUMENT", `pin ${pin} cannot be opened: ${(failure as Error).message}`);
+    }
     role = as;
     return digital;
   };
   const input = () => open("input", { mode: Digital.Input });
+  const read = () => (role === "output" ? driven : (digital ?? input()).read());
+
+  const watchByInterrupt = (callback: () => void) => {
+    const onReadable = () => digital === watcher && callback();
+    const watcher: Digital = open("watch", {
+      mode: Digital.Input,
+      edge: Digital.Falling,
+      onReadable,
+    });
+    // Left armed, the pin would interrupt on every falling bit of later transfers.
+    return () => shut();
+  };
+
+  // On the Pico, closing a pin that watches an edge removes the handler for all pins, and the next
+  // watched edge halts the processor. So the pin is looked at every millisecond instead.
+  const watchByPolling = (callback: () => void) => {
+    if (role !== "input") input();
+    let level = read();
+    const timer = Timer.repeat(() => {
+      const before = level;
+      level = read();
+      if (before && !level) callback();
+    }, 1);
+    return () => Timer.clear(timer);
+  };
+
+  const unwatch = () => {
+    stopWatching?.();
+    stopWatching = undefined;
+  };
 
   return {
-    read: () => (digital ?? input()).read(),
+    read,
     write(level) {
-      const value = level ? 1 : 0;
-      if (role !== "output") open("output", { mode: Digital.Output, initialValue: value });
-      digital?.write(value);
+      driven = level ? 1 : 0;
+      if (role !== "output") {
+        unwatch();
+        open("output", { mode: Digital.Output, initialValue: driven });
+      }
+      digital?.write(driven as 0 | 1);
     },
     release() {
-      if (role !== "input") input();
+      if (role !== "input" && role !== "watch") input();
     },
     watch(callback) {
-      open("watch", { mode: Digital.Input, edge: Digital.Falling, onReadable: () => onFall?.() });
-      onFall = callback;
-      // Left armed, the pin would interrupt on every falling bit of later transfers.
+      unwatch();
+      const stop = isPico() ? watchByPolling(callback) : watchByInterrupt(callback);
+      stopWatching = stop;
       return () => {
-        if (onFall !== callback) return;
-        onFall = undefined;
-        close();
+        if (stopWatching === stop) unwatch();
       };
     },
-    close,
+    close() {
+      unwatch();
+      shut();
+    },
   };
 }

@@ -7,9 +7,16 @@ export const PINS = Object.freeze({ clock: 18, in: 19, out: 23, select: 5, so: 4
 export const board = {};
 
 /** `ticks` is where Time.ticks starts, so that a test can have it wrap. */
-export function plugIn(name, { microseconds = true, ticks = 0, ...options } = {}) {
+export function plugIn(name, { microseconds = true, ticks = 0, pico = false, ...options } = {}) {
   const chip = new EmulatedChip(name, options);
-  return Object.assign(board, { chip, microseconds, ticks, claimed: new Set(), spi: undefined });
+  return Object.assign(board, {
+    chip,
+    microseconds,
+    ticks,
+    pico,
+    claimed: new Set(),
+    spi: undefined,
+  });
 }
 
 export function claim(pin) {

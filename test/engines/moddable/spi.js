@@ -3,6 +3,8 @@
 import { Wire } from "../../support/wire.js";
 import { board, claim } from "./board.js";
 
+const bytesOf = (buffer) => (ArrayBuffer.isView(buffer) ? buffer : new Uint8Array(buffer));
+
 export default class SPI {
   #pins;
   #nativeSelect;
@@ -39,14 +41,14 @@ export default class SPI {
   write(buffer) {
     this.#start(buffer);
     if (buffer.byteLength > 1024) throw new Error("too long for the ESP32");
-    this.wire.write(buffer);
+    this.wire.write(bytesOf(buffer));
   }
 
   read(buffer) {
     this.#start(buffer);
     // A read that is too long is only logged. The ESP8266 has the lowest limit.
-    if (buffer.byteLength <= (board.longestRead ?? 64))
-      buffer.set(this.wire.read(buffer.byteLength));
+    if (buffer.byteLength <= (board.longestRead ?? (board.pico ? 255 : 64)))
+      bytesOf(buffer).set(this.wire.read(buffer.byteLength));
   }
 
   flush(deselect) {

@@ -1,0 +1,67 @@
+/**
+ * Moves bytes through `embedded:io/spi` within its limits. The Moddable build has these functions
+ * in C (native/spi-nor-port.c), where cutting a transfer into pieces allocates nothing.
+ */
+
+/** The calls of `embedded:io/spi` that the port makes. */
+export interface SpiInstance {
+  read(buffer: Uint8Array): unknown;
+  write(buffer: Uint8Array): void;
+  flush(deselect?: boolean): void;
+}
+
+export interface Port {
+  readonly spi: SpiInstance;
+  readonly maxRead: number;
+  readonly window: Uint8Array;
+}
+
+/** A page. Every platform can write this much at once. */
+const WRITE_PIECE = 256;
+
+/**
+ * The buffer that all bytes pass through. The ESP8266 and the Pico move whole words: they drop,
+ * or fault on, a buffer that starts off a word.
+ */
+export function createWindow(maxRead: number): Uint8Array {
+  return new Uint8Array((Math.max(maxRead, WRITE_PIECE) + 3) & ~3);
+}
+
+export function writeBytes(this: Port, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length; at += WRITE_PIECE) {
+    const piece = bytes.subarray(at, at + WRITE_PIECE);
+    this.window.set(piece);
+    this.spi.write(this.window.subarray(0, piece.length));
+  }
+}
+
+export function readBytes(this: Port, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length; at += this.maxRead) {
+    const piece = this.window.subarray(0, Math.min(this.maxRead, bytes.length - at));
+    this.spi.read(piece);
+    bytes.set(piece, at);
+  }
+}
+
+/** One whole frame, with the SPI module's own chip select. */
+export function transferFrame(
+  this: Port,
+  head: Uint8Array,
+  send?: Uint8Array,
+  receive?: Uint8Array,
+): void {
+  try {
+    writeBytes.call(this, head);
+    if (send) writeBytes.call(this, send);
+    if (receive) readBytes.call(this, receive);
+  } finally {
+    this.spi.flush(true);
+  }
+}
+
+/** One whole frame of an opcode and up to three bytes of reply, the first of them highest. */
+export function commandFrame(this: Port, opcode: number, replyBytes: number): number {
+  const reply = new Uint8Array(replyBytes);
+  transferFrame.call(this, Uint8Array.of(opcode), undefined, reply);
+  return reply.reduce((value, byte) => (value << 8) | byte, 0);
+}

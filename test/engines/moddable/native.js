@@ -1,0 +1,11 @@
+/** Stands in for the package's C functions, which xsnap cannot load, with their portable forms. */
+
+import { board } from "./board.js";
+
+export * from "../../../dist/lib/src/common/bytes.js";
+export * from "../../../dist/lib/targets/moddable/frames.js";
+
+export const isPico = () => board.pico;
+export const longestRead = () => (board.pico ? 255 : 0);
+export const microseconds = () => Math.floor(board.chip.clock.now());
+export const spin = (us) => board.chip.clock.delay(us);
