@@ -31,8 +31,9 @@ export interface ChipOptions {
 }
 
 export function createDevice(spec: Spec, timeline: Timeline, options: ChipOptions): Device {
-  const { timing = "typical", seed = 1, status = 0, image, uniqueId, serialNumber } = options;
+  const { timing = "typical", seed = 1, image, uniqueId, serialNumber } = options;
   const { jedecId = spec.jedecId, deviceId = spec.deviceId } = options;
+  const { status = spec.status.atPowerUp ?? 0 } = options;
   checkChoice("timing", timing, TIMINGS);
   checkInteger("seed", seed, Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
   checkJedecId(jedecId);

@@ -2,33 +2,10 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { genericModel } from "spi-nor/emulator";
 import { Host, KiB, bytes, sharedSfdp } from "./host.js";
+import { sfdpTable as sfdp } from "./tables.js";
 
 const MiB = 1024 * KiB;
 const jedecId = [0xef, 0x40, 0x19];
-
-/** A 32 MiB quad part. `changes` replaces DWORDs of the basic table by their number. */
-function sfdp(changes = {}, fourByteTable = []) {
-  const basic = {
-    1: 0xfffb20e5, // every dual and quad read; 3- or 4-byte addresses
-    2: 0x0fffffff,
-    3: 0x6b08eb44,
-    4: 0xbb423b08,
-    8: 0x520f200c,
-    9: 0x0000d810,
-    10: 0x00a60236, // 64, 128 and 160 ms; 14 times that at most
-    11: 0xd314ea82, // 256 bytes in 704 µs, 6 times that at most; the chip in 80 s
-    12: 0x337663e9, // suspends in 20 µs, 512 µs after an erase resume
-    13: 0x757a757a,
-    14: 0x5cd5a2f7, // B9h and ABh; wakes in 3 µs
-    15: 0xff4df719, // QE method 4; continuous read by Axh
-    16: 0xa5f970e9, // B7h, E9h, the dedicated opcodes, 50h, 66h 99h
-    ...changes,
-  };
-  const headers = [0x50444653, 0xff010106, 0x10010600, 0xff000018, 0xffffffff, 0xffffffff];
-  if (fourByteTable.length) headers.splice(4, 2, 0x02010084, 0xff000058);
-  const dwords = Array.from({ length: 16 }, (_, i) => basic[i + 1] ?? 0xffffffff);
-  return new Uint8Array(Uint32Array.of(...headers, ...dwords, ...fourByteTable).buffer);
-}
 
 const hostOf = (table, options) => new Host(genericModel({ jedecId, sfdp: table }), options);
 const has = (host, opcode) => host.chip.commands.some((it) => it.opcode === opcode);
@@ -72,12 +49,12 @@ describe("emulator: generic SFDP chip", () => {
       const times = [];
       host.chip.onOperation = ({ duration }) => times.push(duration);
       for (const opcode of [0x20, 0x52, 0xd8]) host.write(opcode, 0, 0, 0);
-      host.write(0x02, 0, 0, 0, 1);
+      for (const length of [1, 16, 256]) host.write(0x02, 0, 0, 0, ...new Uint8Array(length));
       host.write(0xc7);
       return times;
     };
-    assert.deepEqual(timesOf("typical"), [64e3, 128e3, 160e3, 704, 80e6]);
-    assert.deepEqual(timesOf("maximum"), [896e3, 1792e3, 2240e3, 4224, 1120e6]);
+    assert.deepEqual(timesOf("typical"), [64e3, 128e3, 160e3, 32, 77, 704, 80e6]);
+    assert.deepEqual(timesOf("maximum"), [896e3, 1792e3, 2240e3, 4224, 4224, 4224, 1120e6]);
   });
 
   it("takes its page size from the table", () => {

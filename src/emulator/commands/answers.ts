@@ -44,6 +44,8 @@ function registerByte(device: Device, action: Command["action"], position: numbe
       return device.status >> 8;
     case "readOtpLocks":
       return device.otpLocks;
+    case "readBlockLocks":
+      return device.blockLocks?.byteAt(position) ?? 0xff;
     case "readJedecId":
       return device.jedecId[position % device.jedecId.length];
     case "readIdPair":

@@ -39,6 +39,12 @@ export function execute(device: Device, request: Request, previous: Action | und
     case "writeDisable":
       device.writeEnabled = command.action === "writeEnable";
       return;
+    case "unlockBlocks":
+      device.writeEnabled = false;
+      return device.blockLocks?.unlock();
+    case "freezeBlockLocks":
+      device.writeEnabled = false;
+      return device.blockLocks?.freeze();
     case "enterOtp":
     case "exitOtp":
       device.otpMode = command.action === "enterOtp";

@@ -35,6 +35,9 @@ export function bufferSize(device: Device, command: Command): number {
 }
 
 export function program(device: Device, { command, address, buffer, count }: Request): void {
+  if (buffer.length === 1 && count > 1) {
+    return device.breach("frame-length", `${label(command)} had ${count} data bytes, and takes 1`);
+  }
   const target = claim(device, command, address, buffer.length);
   if (!target) return;
   const { cells, start, size } = target;
@@ -54,7 +57,8 @@ export function program(device: Device, { command, address, buffer, count }: Req
 }
 
 export function erase(device: Device, { command, address }: Request): void {
-  const target = claim(device, command, address, command.size);
+  const unit = command.sizeAt?.(address % device.spec.size) ?? command.size;
+  const target = claim(device, command, address, unit);
   if (!target) return;
   const { cells, start, size } = target;
   const counts = device.eraseCounts;
@@ -85,7 +89,8 @@ export function writeStatus(device: Device, request: Request, volatile: boolean)
   if (register.isLocked(device.wpLow)) return;
 
   const high = command.action === "writeStatusHigh";
-  const value = high ? buffer[0] << 8 : buffer[0] | (count === 2 ? buffer[1] << 8 : 0);
+  const sent = high ? buffer[0] << 8 : buffer[0] | (count === 2 ? buffer[1] << 8 : 0);
+  const value = spec.status.interpret?.(sent, register.bits) ?? sent;
   const mask = high ? 0xff00 : count === 2 || spec.status.shortWriteClears ? 0xffff : 0x00ff;
   if (volatile) return register.writeVolatile(value, mask);
 
@@ -132,7 +137,8 @@ function claim(
 
   let locked: boolean;
   if (security) locked = (register.bits & securityLockBit(address)) !== 0;
-  else locked = device.otpMode ? device.otpLocks !== 0 : register.protects(start, size);
+  else if (device.otpMode) locked = device.otpLocks !== 0;
+  else locked = device.blockLocks?.locked || register.protects(start, size);
   if (locked) {
     const area = cells === device.otp ? "a locked OTP area" : "a protected area";
     device.breach("protected", `${label(command)} of ${span(start, size)} touches ${area}`);

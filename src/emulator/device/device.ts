@@ -1,5 +1,6 @@
 /** The state of a chip behind its serial interface, and what power and resets do to it. */
 import { Cells } from "../cells/cells.js";
+import { BlockLocks } from "./block-locks.js";
 import { Meter } from "./meter.js";
 import type { Misread } from "../cells/misread.js";
 import { Random } from "../cells/random.js";
@@ -36,6 +37,7 @@ export class Device {
   readonly otp: Cells;
   otpLocks = 0;
   readonly register: StatusRegister;
+  readonly blockLocks: BlockLocks | undefined;
   readonly sequencer = new Sequencer(this);
   readonly meter: Meter;
   readonly eraseCounts = new Map<number, number>();
@@ -80,6 +82,7 @@ export class Device {
     this.array = new Cells(noise);
     this.otp = new Cells(noise);
     this.register = new StatusRegister(spec.status, setup.status);
+    this.blockLocks = spec.blockLockBytes ? new BlockLocks(spec.blockLockBytes) : undefined;
     this.meter = new Meter(timeline, spec.supply.volts);
     this.changed();
   }
@@ -94,8 +97,10 @@ export class Device {
   get status(): number {
     const { sequencer } = this;
     const suspended = sequencer.rulesFor(sequencer.suspended)?.statusBit ?? 0;
+    const wp = this.wpLow ? 0 : (this.spec.status.showsWp ?? 0);
+    const reported = suspended | wp | (this.blockLocks?.statusBits ?? 0);
     return (
-      this.register.bits | suspended | (this.writeEnabled ? 2 : 0) | (sequencer.running ? 1 : 0)
+      this.register.bits | reported | (this.writeEnabled ? 2 : 0) | (sequencer.running ? 1 : 0)
     );
   }
 
@@ -141,6 +146,7 @@ export class Device {
     this.powered = false;
     this.sequencer.abandon(tear);
     this.register.powerCycle();
+    this.blockLocks?.powerCycle();
     this.clearModes();
   }
 

@@ -45,6 +45,7 @@ export class StatusRegister {
   /** A lock-down ends with the supply, unless the other protect bit has made it permanent. */
   powerCycle(): void {
     if (!(this.stored & this.spec.protectWithPin)) this.stored &= ~(this.spec.lockDown ?? 0);
+    this.stored = merge(this.stored, this.spec.atPowerUp ?? 0, this.spec.volatile ?? 0);
     this.reload();
   }
 }

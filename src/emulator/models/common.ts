@@ -82,6 +82,18 @@ export function topOrBottom(size: number, unit: number): (status: number) => Ran
   };
 }
 
+/** CMP in S14 protects the rest of the chip instead. */
+export function withComplement(
+  size: number,
+  plain: (status: number) => Range,
+): (status: number) => Range {
+  return (status) => {
+    const [start, length] = plain(status);
+    if (!(status & 0x4000)) return [start, length];
+    return [start === 0 ? length : 0, size - length];
+  };
+}
+
 /** An SFDP address space of `size` bytes: FFh but for the DWORDs listed by their address. */
 export function sfdpSpace(size: number, tables: Record<number, readonly number[]>): Uint8Array {
   const bytes = new Uint8Array(size).fill(0xff);

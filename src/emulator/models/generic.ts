@@ -1,12 +1,22 @@
 /** A chip that does what its SFDP table says, and resembles a W25Q where the table is silent. */
 import { checkBytes, checkJedecId, fail } from "../errors.js";
 import { ChipModel, command } from "./spec.js";
-import type { Action, Command, Duration, StatusSpec, SuspendSpec } from "./spec.js";
+import type { Action, Command, Duration, Spec, StatusSpec, SuspendSpec } from "./spec.js";
 import { BASIC_COMMANDS, READ_ID_PAIR, READ_SFDP, RELEASE, RESET_COMMANDS } from "./common.js";
 import { KiB, MHz, ms } from "./common.js";
-import { chipErase, erase, program, read, topOrBottom, writeStatus } from "./common.js";
+import {
+  chipErase,
+  erase,
+  program,
+  read,
+  topOrBottom,
+  withComplement,
+  writeStatus,
+} from "./common.js";
 import { isChipSize, parseSfdp } from "./jesd216.js";
 import type { Extended, FastRead, Parameters } from "./jesd216.js";
+import { checkQuirks, quadMethodOf, quirksOf, withQuirks } from "./quirks.js";
+import type { Quirk } from "./quirks.js";
 
 export interface GenericOptions {
   name?: string;
@@ -15,6 +25,8 @@ export interface GenericOptions {
   sfdp: Uint8Array;
   /** Overrides the table's density, and lets a chip with an unusable table be built. */
   size?: number;
+  /** What the chip does beyond its table. The default is what the real chip with its ID does. */
+  quirks?: readonly Quirk[];
 }
 
 const current = 20;
@@ -39,11 +51,13 @@ export function genericModel(options: GenericOptions): ChipModel {
   const { name = "generic SFDP chip", jedecId, sfdp } = options;
   checkJedecId(jedecId);
   checkBytes("sfdp", sfdp);
+  const { quirks = quirksOf(jedecId) } = options;
+  checkQuirks(quirks);
   const table = describe(sfdp, options.size);
   const { size, extended } = table;
 
   const quad = table.reads.some(({ dataLanes }) => dataLanes === 4);
-  const quadMethod = extended?.quadEnableMethod ?? (quad ? 5 : 0);
+  const quadMethod = extended?.quadEnableMethod ?? quadMethodOf(quirks) ?? (quad ? 5 : 0);
   const array = arrayCommands(table);
   const commands = [
     ...BASIC_COMMANDS,
@@ -53,12 +67,13 @@ export function genericModel(options: GenericOptions): ChipModel {
     ...statusCommands(quadMethod),
     ...array,
     ...controlCommands(extended),
-    ...(size > 2 ** 24 ? [...modeCommands(extended), ...fourByteTwins(array, table)] : []),
+    ...(size > 2 ** 24 || quirks.includes("4-byte-sfdp") ? modeCommands(extended) : []),
+    ...(size > 2 ** 24 ? fourByteTwins(array, table, quirks.includes("4-byte-opcodes")) : []),
   ];
   const space = new Uint8Array(Math.max(4 * KiB, sfdp.length)).fill(0xff);
   space.set(sfdp);
 
-  return new ChipModel({
+  const spec: Spec = {
     name,
     size,
     jedecId: [...jedecId],
@@ -74,7 +89,8 @@ export function genericModel(options: GenericOptions): ChipModel {
     alwaysFourByte: table.alwaysFourByte,
     waits: { powerOn: 20, sleep: 3, wake: extended?.sleep?.wakeTime ?? 3, reset: 30 },
     supply: { volts: 3.3, standby: 0.01, asleep: 0.001, read: [[104 * MHz, 12]] },
-  });
+  };
+  return new ChipModel(withQuirks(spec, quirks));
 }
 
 function describe(sfdp: Uint8Array, size: number | undefined): Parameters {
@@ -100,7 +116,7 @@ function arrayCommands({ size, reads, erases, extended }: Parameters): Command[]
     read(0x0b, "fast read", { dummyClocks: 8 }),
     program(0x02, "page program", {
       size: extended?.pageSize ?? 256,
-      time: () => extended?.programTime ?? [700, 3 * ms],
+      time: extended?.programTime ?? (() => [700, 3 * ms]),
       current,
     }),
     ...chipErase(size, extended?.chipEraseTime ?? [2.5 * size, 12.5 * size], { current }),
@@ -139,13 +155,14 @@ function statusCommands(quadMethod: number): Command[] {
 
 function statusSpec(size: number, quadMethod: number): StatusSpec {
   const quadEnable = QUAD_ENABLE[quadMethod];
+  const complement = quadEnable === 0x0200 ? 0x4000 : 0;
   return {
     bytes: [1, 4, 5].includes(quadMethod) ? 2 : 1,
-    writable: 0xbc | quadEnable,
+    writable: 0xbc | quadEnable | complement,
     protectWithPin: 0x80,
     quadEnable,
     shortWriteClears: quadMethod === 1,
-    protectedRange: topOrBottom(size, Math.max(64 * KiB, size / 64)),
+    protectedRange: withComplement(size, topOrBottom(size, Math.max(64 * KiB, size / 64))),
   };
 }
 
@@ -201,9 +218,9 @@ function modeCommands(extended: Extended | undefined): Command[] {
   ];
 }
 
-function fourByteTwins(array: Command[], table: Parameters): Command[] {
+function fourByteTwins(array: Command[], table: Parameters, unannounced: boolean): Command[] {
   const announced = table.fourByteTable || (table.extended?.enterFourByte ?? 0) & 0x20;
-  if (!announced) return [];
+  if (!announced && !unannounced) return [];
   // An absent or blank 4-byte table leaves every twin on offer, under its usual opcode.
   const [supported = 0xffffffff, eraseOpcodes = 0xffffffff] = table.fourByteTable ?? [];
   const twins = { ...FOUR_BYTE_TWINS };

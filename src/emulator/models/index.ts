@@ -4,6 +4,7 @@ import type { Spec } from "./spec.js";
 import { GPR25L1603E } from "./gpr25l1603e.js";
 import { LE25S161 } from "./le25s161.js";
 import { LE25S80FD } from "./le25s80fd.js";
+import { legacySpec } from "./legacy.js";
 import { TH25D20LA } from "./th25d20la.js";
 
 const SPECS = [LE25S161, LE25S80FD, TH25D20LA, GPR25L1603E];
@@ -17,6 +18,10 @@ export function findSpec(model: string | ChipModel): Spec {
   const name = normalised(model);
   return (
     SPECS.find((spec) => normalised(spec.name) === name) ??
-    fail("UNKNOWN_CHIP", `there is no model of "${model}"; choose from ${MODELS.join(", ")}`)
+    legacySpec(name) ??
+    fail(
+      "UNKNOWN_CHIP",
+      `there is no model of "${model}"; choose from ${MODELS.join(", ")}, or a part of spi-nor/chips/legacy`,
+    )
   );
 }

@@ -28,7 +28,7 @@ export interface Suspension {
 /** What DWORDs 10 to 16 add to the nine of the first JESD216. */
 export interface Extended {
   pageSize: number;
-  programTime: Duration;
+  programTime: (bytes: number) => Duration;
   chipEraseTime: Duration;
   suspend?: { program: Suspension; erase: Suspension; programsInErase: boolean };
   sleep?: { enter: number; wakeTime: number };
@@ -142,7 +142,7 @@ function extended(field: Field): Extended {
   const sleep = { enter: field(14, 23, 8), wakeTime: time5(field(14, 8, 7), LATENCY_UNITS) };
   return {
     pageSize: 2 ** field(11, 4, 4),
-    programTime: withMaximum(time5(field(11, 8, 6), [8, 64]), field(11, 0, 4)),
+    programTime: programTime(field),
     chipEraseTime: withMaximum(time5(field(11, 24, 7), [16e3, 256e3, 4e6, 64e6]), field(10, 0, 4)),
     suspend: field(12, 31, 1) ? undefined : suspend,
     sleep: field(14, 31, 1) ? undefined : sleep,
@@ -153,6 +153,18 @@ function extended(field: Field): Extended {
     enterFourByte: field(16, 24, 8),
     exitFourByte: field(16, 14, 10),
   };
+}
+
+/** Less than a page typically takes the time of a first byte and of each further one. */
+function programTime(field: Field): Extended["programTime"] {
+  const [page, maximum] = withMaximum(time5(field(11, 8, 6), [8, 64]), field(11, 0, 4));
+  const byteTime = (low: number) => (field(11, low, 4) + 1) * (field(11, low + 4, 1) ? 8 : 1);
+  const [first, further] = [byteTime(14), byteTime(19)];
+  const pageSize = 2 ** field(11, 4, 4);
+  return (bytes) => [
+    bytes < pageSize ? Math.min(page, first + (bytes - 1) * further) : page,
+    maximum,
+  ];
 }
 
 function continuousEntry(methods: number): Extended["continues"] {

@@ -21,6 +21,7 @@ const DATA_PHASE = {
   readSfdp: "out",
   readSecurity: "out",
   readOtpLocks: "out",
+  readBlockLocks: "out",
   wake: "out",
   program: "in",
   programSecurity: "in",
@@ -39,6 +40,8 @@ const DATA_PHASE = {
   enterOtp: "none",
   exitOtp: "none",
   lockOtp: "none",
+  unlockBlocks: "none",
+  freezeBlockLocks: "none",
   enterFourByte: "none",
   exitFourByte: "none",
   nop: "ignored",
@@ -64,6 +67,8 @@ export interface CommandDetails {
   needsWriteEnable: boolean;
   /** The size of the erase unit or of the program buffer. */
   size: number;
+  /** Present if the erase unit depends on the address. */
+  sizeAt: ((address: number) => number) | undefined;
   /** How long the internal operation takes for so many bytes, and what it draws. */
   time: (bytes: number) => Duration;
   current: number;
@@ -100,6 +105,7 @@ export function command(
     readCurrent: undefined,
     needsWriteEnable: false,
     size: 0,
+    sizeAt: undefined,
     time: () => [0, 0],
     current: 0,
     suspendable: false,
@@ -126,6 +132,13 @@ export interface StatusSpec {
   quadEnable?: number;
   /** A one-byte 01h clears S15..S8. */
   shortWriteClears?: boolean;
+  /** Bits that do not outlast the supply, and those of them that are then 1. */
+  volatile?: number;
+  atPowerUp?: number;
+  /** The bit that reads as 1 while WP is high. */
+  showsWp?: number;
+  /** Present if a write is a command, not a value: gives the status that it leads to. */
+  interpret?(value: number, status: number): number;
   endurance?: number;
   protectedRange(status: number): Range;
 }
@@ -163,6 +176,8 @@ export interface Spec {
   maxHz: number;
   status: StatusSpec;
   suspend?: SuspendSpec;
+  /** The length of a register of locks, outside the status, that are all set at power-up. */
+  blockLockBytes?: number;
   hasHold: boolean;
   /** A byte may be programmed only once between erases. */
   programOnce?: boolean;

@@ -3,7 +3,15 @@ import { command } from "./spec.js";
 import type { Action, Duration, Range, Spec } from "./spec.js";
 import { BASIC_COMMANDS, READ_ID_PAIR, READ_SFDP, RELEASE, RESET_COMMANDS } from "./common.js";
 import { KiB, MHz, SLEEP, ms } from "./common.js";
-import { chipErase, erase, program, read, sfdpSpace, writeStatus } from "./common.js";
+import {
+  chipErase,
+  erase,
+  program,
+  read,
+  sfdpSpace,
+  withComplement,
+  writeStatus,
+} from "./common.js";
 
 const size = 256 * KiB;
 const current = 1.5;
@@ -15,12 +23,9 @@ const securityWrite = { address: 3, needsWriteEnable: true, size: 512, current }
 const BLOCKS = [0, 64, 128, 256];
 const SECTORS = [0, 4, 8, 16, 32, 32, 32, 256];
 
-function protectedRange(status: number): Range {
+function plainRange(status: number): Range {
   const length = KiB * (status & 0x40 ? SECTORS[(status >> 2) & 7] : BLOCKS[(status >> 2) & 3]);
-  const bottom = (status & 0x20) !== 0;
-  const complement = (status & 0x4000) !== 0;
-  if (complement) return [bottom ? length : 0, size - length];
-  return [bottom ? 0 : size - length, length];
+  return [status & 0x20 ? 0 : size - length, length];
 }
 
 // The two tables of 5.28.
@@ -111,7 +116,7 @@ export const TH25D20LA: Spec = {
     protectWithPin: 0x0080,
     lockDown: 0x0100,
     oneTime: 0x3800,
-    protectedRange,
+    protectedRange: withComplement(size, plainRange),
   },
   suspend: {
     program: { statusBit: 0x0400, latency: 30, interval: 10, progressInterval: 100, accepts },
