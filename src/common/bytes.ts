@@ -1,6 +1,7 @@
 /**
- * Every per-byte loop of the device code, in portable form. The Espruino build replaces this
- * module with targets/espruino/bytes.ts, where such loops are too slow to interpret.
+ * The per-byte loops of the device code, in portable form. They are too slow to interpret, so each
+ * board's build puts native code in their place. They take a span, `from` up to but not including
+ * `to`, because a view of the bytes costs an interpreter more than the work.
  */
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
@@ -11,10 +12,20 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
 }
 
 /** True if every byte is FFh. */
-export function isBlank(bytes: Uint8Array): boolean {
-  let i = bytes.length;
-  while (i--) if (bytes[i] !== 0xff) return false;
+export function isBlank(bytes: Uint8Array, from = 0, to = bytes.length): boolean {
+  for (let i = from; i < to; i++) if (bytes[i] !== 0xff) return false;
   return true;
+}
+
+/** The index of the first such byte, or -1. */
+export function findByte(bytes: Uint8Array, value: number, from: number, to: number): number {
+  for (let i = from; i < to; i++) if (bytes[i] === value) return i;
+  return -1;
+}
+
+/** A plain Uint8Array with a buffer of its own, even from a Buffer of Node's. */
+export function copyBytes(bytes: Uint8Array, from: number, to: number): Uint8Array {
+  return new Uint8Array(bytes.subarray(from, to));
 }
 
 const CRC_TABLE = /* @__PURE__ */ crcTable();
@@ -29,47 +40,9 @@ function crcTable(): readonly number[] {
   return Object.freeze(table);
 }
 
-/** The CRC-32 of zlib and Ethernet. */
-export function crc32(bytes: Uint8Array): number {
+/** The CRC-32 of zlib and Ethernet. Callers take it signed or unsigned. */
+export function crc32(bytes: Uint8Array, from = 0, to = bytes.length): number {
   let crc = -1;
-  for (let i = 0, length = bytes.length; i < length; i++) {
-    crc = CRC_TABLE[(crc ^ bytes[i]) & 0xff] ^ (crc >>> 8);
-  }
+  for (let i = from; i < to; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 0xff] ^ (crc >>> 8);
   return ~crc >>> 0;
-}
-
-/** One character a byte: a compact form that compares and sorts as the bytes do. */
-export function binaryString(bytes: Uint8Array): string {
-  let text = "";
-  for (let i = 0; i < bytes.length; i++) text += String.fromCharCode(bytes[i]);
-  return text;
-}
-
-/** UTF-8. A lone surrogate takes three bytes of its own, so every string survives the trip. */
-export function encodeText(text: string): Uint8Array {
-  const bytes = [];
-  for (const character of text) {
-    const code = character.codePointAt(0) as number;
-    let trailing = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    const lead = [0, 0xc0, 0xe0, 0xf0][trailing];
-    bytes.push(lead | (code >> (6 * trailing)));
-    while (trailing--) bytes.push(0x80 | ((code >> (6 * trailing)) & 0x3f));
-  }
-  return new Uint8Array(bytes);
-}
-
-/** Bytes that start no valid sequence become U+FFFD. */
-export function decodeText(bytes: Uint8Array): string {
-  let text = "";
-  for (let i = 0; i < bytes.length;) {
-    const lead = bytes[i++];
-    let trailing = lead < 0xc0 ? 0 : lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;
-    let code = trailing ? lead & (0x3f >> trailing) : lead;
-    for (; trailing && (bytes[i] & 0xc0) === 0x80; trailing--) {
-      code = (code << 6) | (bytes[i++] & 0x3f);
-    }
-    const valid = !trailing && (lead & 0xc0) !== 0x80 && code <= 0x10ffff;
-    text += String.fromCodePoint(valid ? code : 0xfffd);
-  }
-  return text;
 }

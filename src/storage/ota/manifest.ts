@@ -1,4 +1,4 @@
-import { encodeText } from "../../common/bytes.js";
+import { encodeText } from "../../common/text.js";
 import { fail } from "../../common/errors.js";
 
 /** Describes an image. It needs `chain` or `sha256`; digests and the signature are hex. */

@@ -7,7 +7,7 @@
  * chain, sha256. A record without text keeps that of the record before it.
  */
 
-import { binaryString, encodeText } from "../../common/bytes.js";
+import { binaryString, encodeText } from "../../common/text.js";
 import { viewOf } from "../header.js";
 import { fromLines, linesOf, type Manifest } from "./manifest.js";
 

@@ -7,7 +7,7 @@
  * Type 0 deletes the key, 1 holds bytes, and 2 holds a string as UTF-8.
  */
 
-import { binaryString, decodeText, encodeText } from "../../common/bytes.js";
+import { binaryString, decodeText, encodeText } from "../../common/text.js";
 import { fail } from "../../common/errors.js";
 
 export const SETTINGS_MAGIC = 0x534e5301;

@@ -1,4 +1,5 @@
-import { crc32, decodeText, encodeText } from "../../../src/common/bytes.js";
+import { crc32 } from "../../../src/common/bytes.js";
+import { decodeText, encodeText } from "../../../src/common/text.js";
 import type { Region } from "../../../src/region/region.js";
 import type { Step } from "../../../src/jobs/step.js";
 import { Journal } from "../../../src/storage/journal.js";
