@@ -4,11 +4,23 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return E.toString(a) === E.toString(b);
 }
 
-export function isBlank(bytes: Uint8Array): boolean {
-  return E.sum(bytes) === 0xff * bytes.length;
+export function isBlank(bytes: Uint8Array, from: number, to: number): boolean {
+  const span = bytes.subarray(from, to);
+  return E.sum(span) === 0xff * span.length;
 }
 
-export const crc32: (bytes: Uint8Array) => number = E.CRC32;
+export function findByte(bytes: Uint8Array, value: number, from: number, to: number): number {
+  const index = bytes.subarray(from, to).indexOf(value);
+  return index < 0 ? index : from + index;
+}
+
+export function copyBytes(bytes: Uint8Array, from: number, to: number): Uint8Array {
+  return E.toUint8Array(bytes.subarray(from, to));
+}
+
+export function crc32(bytes: Uint8Array, from: number, to: number): number {
+  return E.CRC32(bytes.subarray(from, to));
+}
 
 /** Concatenating makes a string of its own, where E.toString may only point into the array. */
 export function binaryString(bytes: Uint8Array): string {
@@ -20,12 +32,17 @@ export function encodeText(text: string): Uint8Array {
   return text ? E.toUint8Array(text) : new Uint8Array(0);
 }
 
+/** Most boards have no Unicode support. Their strings are plain UTF-8 bytes. */
+let lacksUnicode = false;
+
 export function decodeText(bytes: Uint8Array): string {
-  const text = binaryString(bytes);
+  const plain = binaryString(bytes);
+  if (lacksUnicode) return plain;
   try {
-    return bytes.some((byte) => byte > 0x7f) ? E.asUTF8(text) : text;
+    const text = E.asUTF8(plain);
+    return text.length < plain.length ? text : plain;
   } catch {
-    // Most boards have no Unicode support. Their strings are plain UTF-8 bytes.
-    return text;
+    lacksUnicode = true;
+    return plain;
   }
 }

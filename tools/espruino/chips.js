@@ -1,7 +1,11 @@
 import * as exported from "../../dist/lib/src/chips/index.js";
+import { LEGACY_CHIPS } from "../../dist/lib/src/chips/legacy.js";
 import { DRIVER } from "./entry-points.js";
 
-const CHIPS = Object.entries(exported).filter(([, chip]) => chip.erases);
+const CHIPS = [
+  ...Object.entries(exported).filter(([, chip]) => chip.erases),
+  ...LEGACY_CHIPS.map((chip) => [chip.name, chip]),
+];
 
 export const CHIP_MODULES = CHIPS.map(([name]) => DRIVER + name);
 
