@@ -3,6 +3,7 @@ import { examples, jsonOption, type JsonOption } from "../arguments.js";
 import { address, count, size } from "../display.js";
 import { Dump } from "../dump/dump.js";
 import type { Found } from "../dump/find.js";
+import { describeFileSystem } from "../dump/littlefs.js";
 import { describeLog, readLog } from "../dump/log.js";
 import { reportRegion, type RegionReport } from "../dump/report.js";
 import { readKeys } from "../dump/settings.js";
@@ -17,6 +18,11 @@ function summarise(dump: Dump, found: Found, terminal: Terminal): Promise<Region
     }
     case "settings":
       return reportRegion(dump, found, readKeys, ({ keys }) => [count(keys.length, "key")]);
+    case "littlefs": {
+      const fileSystem = found.fileSystem!;
+      const read = async () => ({ ...fileSystem.geometry, problems: fileSystem.problems });
+      return reportRegion(dump, found, read, () => describeFileSystem(fileSystem));
+    }
     default:
       return reportRegion(dump, found, readSlots, describeSlots);
   }
@@ -25,7 +31,7 @@ function summarise(dump: Dump, found: Found, terminal: Terminal): Promise<Region
 export function addInspect(parent: Command, terminal: Terminal): void {
   parent
     .command("inspect")
-    .description("find the logs, settings and update slots in a dump")
+    .description("find the logs, settings, update slots and littlefs file systems in a dump")
     .argument("<dump>", "the contents of a chip")
     .addOption(jsonOption())
     .addHelpText("after", examples("inspect dump.bin", "inspect dump.bin --json"))

@@ -4,6 +4,7 @@ import { SECTOR } from "../../storage/sizes.js";
 import { address, count, size } from "../display.js";
 import { about, reasonOf } from "../failure.js";
 import { readInput } from "../files.js";
+import { overlap, type Extent } from "./extent.js";
 import { findRegions, type Found, type Kind } from "./find.js";
 import { dumpRegion } from "./memory-region.js";
 
@@ -14,7 +15,7 @@ export interface Reading {
 
 /** A file that was read from a chip, and the regions in it. */
 export class Dump {
-  readonly bytes: Uint8Array;
+  readonly bytes: Buffer;
   readonly regions: Found[];
 
   /** Fails if the file holds no region at all. */
@@ -94,15 +95,9 @@ export function damageProblems(stretches: number): string[] {
   return [`${count(stretches, "stretch", "stretches")} damaged, or torn by a power cut`];
 }
 
-type Extent = Pick<Found, "offset" | "size">;
-
-function overlap(a: Extent, b: Extent): boolean {
-  return a.offset < b.offset + b.size && b.offset < a.offset + a.size;
-}
-
 function whyNothing(bytes: Uint8Array): string {
   if (!bytes.length) return "the file is empty";
   if (isBlank(bytes)) return "every byte is FFh: the chip is erased, or did not answer";
   if (bytes.every((byte) => !byte)) return "every byte is 00h: check the wiring, and read it again";
-  return `no log, settings or OTA region in its ${size(bytes.length)}`;
+  return `no log, settings or OTA region, and no littlefs, in its ${size(bytes.length)}`;
 }

@@ -12,8 +12,9 @@ import { JOURNAL_SIZE } from "../../storage/ota/ledger.js";
 import { MCUBOOT_MAGIC, UPDATES_MAGIC } from "../../storage/ota/state.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { SETTINGS_MAGIC } from "../../storage/settings/entries.js";
+import { findFileSystems, type FileSystem } from "./littlefs.js";
 
-export type Kind = "log" | "settings" | "ota" | "mcuboot";
+export type Kind = "log" | "settings" | "ota" | "mcuboot" | "littlefs";
 
 export interface Found {
   kind: Kind;
@@ -24,6 +25,8 @@ export interface Found {
   newerFormat?: number;
   /** Headers of which only the copy is whole. */
   lostHeaders: number;
+  /** Only for littlefs. */
+  fileSystem?: FileSystem;
 }
 
 /** The sectors, counted from the region's start, that a header and its copy enclose. */
@@ -102,7 +105,7 @@ function isSameRegion(known: Found, seen: Found): boolean {
 }
 
 /** In the order of their offsets. */
-export function findRegions(dump: Uint8Array): Found[] {
+export function findRegions(dump: Buffer): Found[] {
   const regions: Found[] = [];
   const note = (seen: Found | void) => {
     if (!seen) return;
@@ -117,6 +120,10 @@ export function findRegions(dump: Uint8Array): Found[] {
       note(sighting(dump, sector, false, format));
       note(sighting(dump, sector, true, format));
     }
+  }
+  for (const fileSystem of findFileSystems(dump, regions)) {
+    const { offset, size } = fileSystem;
+    note({ kind: "littlefs", offset, size, lostHeaders: 0, fileSystem });
   }
   return regions.sort((a, b) => a.offset - b.offset);
 }
