@@ -53,6 +53,39 @@ describe("cli: settings", () => {
     await fc.assert(property, { seed: 2, numRuns: 40 });
   });
 
+  it("stores other values as their JSON text, and lists them in either form", async () => {
+    const values = {
+      number: -1.5e-7,
+      large: 6.02e23,
+      flag: false,
+      nothing: null,
+      list: [1, "é", { hex: "00" }],
+      object: { hex: "00", ["__proto__"]: {} },
+    };
+    await output(...building(JSON.stringify(values, undefined, 2)));
+    const settings = await openSettings((await device(readFileSync(file("out.bin")))).region(0, 2));
+    for (const [key, value] of Object.entries(values)) {
+      assert.equal(await settings.get(key), JSON.stringify(value));
+    }
+    assert.equal((await listing()).flag, "false");
+    assert.deepEqual(await json("settings", "list", file("out.bin"), "--typed"), values);
+    assert.match(await output("settings", "list", file("out.bin"), "--typed"), /^flag +false$/m);
+  });
+
+  it("builds the same strings again from a typed listing", async () => {
+    const odd = ['"a"', "1.0", " 1", "-0", "1e999", "9007199254740992", '{"hex":"00"}'];
+    odd.push('{"hex":1}', '{"a":1,"a":1}', '{"b":1,"0":2}', "[1,]", "[".repeat(900));
+    const check = async (texts) => {
+      const values = { ...texts };
+      await output(...building(JSON.stringify(values)));
+      const typed = await output("settings", "list", file("out.bin"), "--typed", "--json");
+      await output(...building(typed));
+      assert.deepEqual(await listing(), values);
+    };
+    const texts = fc.array(fc.json({ maxDepth: 2 }), { maxLength: 4 });
+    await fc.assert(fc.asyncProperty(texts, check), { seed: 3, numRuns: 25, examples: [[odd]] });
+  });
+
   it("shows control characters instead of sending them to the terminal", async () => {
     await output(...building(JSON.stringify({ "\x1b]0;x\x07": "a\nb\u009b\u202e" })));
     const lines = (await output("settings", "list", file("out.bin"))).split("\n");
@@ -69,7 +102,10 @@ describe("cli: settings", () => {
 
   const tooMany = Object.fromEntries([1, 2, 3].map((key) => [key, "x".repeat(SECTOR / 2)]));
   for (const [what, reason, text, ...options] of [
-    ["a number", /line 2: "n" must be a string/, '{\n"n": 5}'],
+    ["a number that would lose digits", /line 2: "n" .* in quotes/, '{\n"n": [9007199254740993]}'],
+    ["a number that would become null", /"n" has a number too large/, '{"n": {"a": -1e999}}'],
+    ["a repeated inner key", /line 2: "x" is given twice/, '{"a": [{"x": 1,\n"x": 2}]}'],
+    ["hex without quotes", /"k" must be/, '{"k": {"hex": 1234}}'],
     ["half a byte", /"k" must be/, '{"k": {"hex": "abc"}}'],
     ["a repeated key", /line 3: "a" is given twice/, '{\n"a": "1",\n"a": "2"}'],
     ["bad syntax", /line 2: not valid JSON \(comma expected\)/, '{"a": "1"\n"b": "2"}'],

@@ -63,7 +63,7 @@ export function addSettingsBuild(parent: Command, terminal: Terminal): void {
   parent
     .command("build")
     .description("make a factory image of the settings in a JSON file")
-    .argument("<file>", 'JSON such as {"name": "text", "key": {"hex": "00ff"}}')
+    .argument("<file>", 'JSON such as {"name": "text", "interval": 60, "key": {"hex": "00ff"}}')
     .requiredOption("--size <size>", "the size of the region that the firmware opens", parseSectors)
     .requiredOption("-o, --output <file>", "the image to write")
     .option("--chip <name>", "make an image of this whole chip, erased elsewhere", parseChip)

@@ -1,55 +1,109 @@
-/** Settings as JSON, in both directions: `{ "name": "text", "key": { "hex": "00ff" } }`. */
+/**
+ * Settings as JSON, in both directions. A string is stored as it is and `{ "hex": "00ff" }` as
+ * bytes. Any other value is stored as its JSON text, as `settings.setJSON` stores it.
+ */
 
-import { parseTree, printParseErrorCode, type Node, type ParseError } from "jsonc-parser";
+import {
+  getNodeValue,
+  parseTree,
+  printParseErrorCode,
+  type Node,
+  type ParseError,
+} from "jsonc-parser";
 import type { Value } from "../../storage/settings/index.js";
 import { hex } from "../display.js";
 import { bytesOfHex } from "./hex-text.js";
 import { decodeTextFile, lineAt } from "./text.js";
 
-export function settingsToJson(settings: Map<string, Value>): object {
+/** What is wrong with a file, and where in its text. */
+class Flaw extends Error {
+  constructor(
+    readonly place: { offset: number },
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** `show` gives the form of each string. */
+export function settingsToJson(
+  settings: Map<string, Value>,
+  show: (text: string) => unknown,
+): object {
   // Unlike assignment, fromEntries takes "__proto__" for an ordinary key.
   return Object.fromEntries(
     [...settings].map(([key, value]) => [
       key,
-      typeof value === "string" ? value : { hex: hex(value) },
+      typeof value === "string" ? show(value) : { hex: hex(value) },
     ]),
   );
 }
 
-function membersOf(object: Node): [key: Node, value: Node][] {
-  return (object.children ?? []).map((member) => member.children as [Node, Node]);
+/** The value that `text` spells in JSON, if building from that gives `text` again. Else `text`. */
+export function typedValue(text: string): unknown {
+  try {
+    const value = JSON.parse(text);
+    return valueOf("", parseTree(text)!) === text ? value : text;
+  } catch {
+    return text;
+  }
 }
 
-function valueOf(node: Node): Value | undefined {
+function membersOf(object: Node): Map<string, Node> {
+  const members = new Map<string, Node>();
+  for (const member of object.children ?? []) {
+    const [key, value] = member.children!;
+    if (members.has(key.value)) throw new Flaw(key, `"${key.value}" is given twice`);
+    members.set(key.value, value);
+  }
+  return members;
+}
+
+/** Refuses what would reach the device changed: a repeated key, or a number that does not fit. */
+function checkExact(key: string, node: Node): void {
+  if (node.type === "number" && Math.abs(node.value) > Number.MAX_SAFE_INTEGER) {
+    // Long serial numbers are written out in digits. A quantity such as 6.02e23 is shorter.
+    const isSpelledOut = node.length >= Math.log10(Math.abs(node.value));
+    if (!Number.isFinite(node.value) || isSpelledOut) {
+      throw new Flaw(node, `"${key}" has a number too large to be exact; put it in quotes`);
+    }
+  }
+  const inner = node.type === "object" ? membersOf(node).values() : (node.children ?? []);
+  for (const child of inner) checkExact(key, child);
+}
+
+function valueOf(key: string, node: Node): Value {
   if (node.type === "string") return node.value;
-  if (node.type !== "object" || node.children?.length !== 1) return;
-  const [[name, digits]] = membersOf(node);
-  if (name.value !== "hex" || digits.type !== "string") return;
-  return bytesOfHex(digits.value.replace(/\s/g, ""));
+  const digits =
+    node.type === "object" && node.children?.length === 1 && membersOf(node).get("hex");
+  if (digits) {
+    // A slip in the digits must not turn bytes into an object.
+    const bytes = digits.type === "string" && bytesOfHex(digits.value.replace(/\s/g, ""));
+    if (bytes) return bytes;
+    throw new Flaw(node, `"${key}" must be whole bytes of hex in quotes, as {"hex": "00ff"}`);
+  }
+  checkExact(key, node);
+  return JSON.stringify(getNodeValue(node));
 }
 
 /** Works on the syntax tree, because JSON.parse hides repeated keys and gives no lines. */
-export function parseSettingsJson(file: Uint8Array): Map<string, Value> {
-  const text = decodeTextFile(file);
-  const errorAt = (place: { offset: number }, message: string) =>
-    new Error(`line ${lineAt(text, place.offset)}: ${message}`);
-
+function parseSettings(text: string): Map<string, Value> {
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true });
   if (errors.length) {
     const words = printParseErrorCode(errors[0].error).replace(/\B[A-Z]/g, " $&");
-    throw errorAt(errors[0], `not valid JSON (${words.toLowerCase()})`);
+    throw new Flaw(errors[0], `not valid JSON (${words.toLowerCase()})`);
   }
   if (root?.type !== "object") throw new Error("the JSON must be an object of keys and values");
+  return new Map([...membersOf(root)].map(([key, node]) => [key, valueOf(key, node)]));
+}
 
-  const settings = new Map<string, Value>();
-  for (const [key, node] of membersOf(root)) {
-    if (settings.has(key.value)) throw errorAt(key, `"${key.value}" is given twice`);
-    const value = valueOf(node);
-    if (value === undefined) {
-      throw errorAt(node, `"${key.value}" must be a string in quotes, or bytes as {"hex": "00ff"}`);
-    }
-    settings.set(key.value, value);
+export function parseSettingsJson(file: Uint8Array): Map<string, Value> {
+  const text = decodeTextFile(file);
+  try {
+    return parseSettings(text);
+  } catch (cause) {
+    if (!(cause instanceof Flaw)) throw cause;
+    throw new Error(`line ${lineAt(text, cause.place.offset)}: ${cause.message}`, { cause });
   }
-  return settings;
 }
