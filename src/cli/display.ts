@@ -13,8 +13,10 @@ export function address(offset: number): string {
   return `${offset < 0 ? "-" : ""}0x${Math.abs(offset).toString(16).padStart(6, "0")}`;
 }
 
+const GROUPED = new Intl.NumberFormat("en-US");
+
 export function number(value: number): string {
-  return value.toLocaleString("en-US");
+  return GROUPED.format(value);
 }
 
 export function count(value: number, singular: string, plural = `${singular}s`): string {
@@ -37,6 +39,11 @@ export function micro(value: number, unit: string): string {
 /** Rounded down, so that only an untouched part shows 100%. */
 export function percent(share: number): string {
   return `${Math.floor(share * 1e5 + 1e-6) / 1e3}%`;
+}
+
+export function shorten(text: string, longest: number): string {
+  const characters = [...text];
+  return characters.length > longest ? `${characters.slice(0, longest).join("")}…` : text;
 }
 
 /** Aligns the columns. The last cell of a row may run on. */

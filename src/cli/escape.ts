@@ -12,6 +12,11 @@ export function printable(text: string, except = ""): string {
   );
 }
 
+/** Without the characters that XML cannot hold, even escaped. */
+export function xmlSafe(text: string): string {
+  return printable(text).replace(/[\ufffe\uffff]/g, "\ufffd");
+}
+
 /** JSON.stringify leaves DEL, the C1 controls and the reordering marks as they are. */
 export function toJson(value: unknown, indent?: number): string {
   return printable(JSON.stringify(value, undefined, indent), "\n");

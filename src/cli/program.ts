@@ -5,6 +5,7 @@ import { addDemo } from "./commands/demo.js";
 import { addEmulate } from "./commands/emulate.js";
 import { addInspect } from "./commands/inspect.js";
 import { addLogExport } from "./commands/log-export.js";
+import { addLogPlot } from "./commands/log-plot.js";
 import { addOtaInspect } from "./commands/ota-inspect.js";
 import { addOtaPack } from "./commands/ota-pack.js";
 import { addSettingsBuild } from "./commands/settings-build.js";
@@ -42,8 +43,9 @@ function createProgram(streams: Streams, terminal: Terminal): Command {
   addSfdp(program, terminal);
   addInspect(program, terminal);
 
-  const log = group("log", "export the records of a log", "log export dump.bin");
+  const log = group("log", "export or plot the records of a log", "log export dump.bin");
   addLogExport(log, terminal);
+  addLogPlot(log, terminal);
 
   const settings = group("settings", "list settings, or build an image", "settings list dump.bin");
   addSettingsList(settings, terminal);

@@ -30,6 +30,10 @@ export async function json(...args) {
   return JSON.parse(await output(...args, "--json"));
 }
 
+export function parseLines(text) {
+  return text.split("\n").filter(Boolean).map(JSON.parse);
+}
+
 /** The command must fail with one line that matches `reason`, and print nothing else. */
 export async function refused(reason, ...args) {
   const { status, stdout, stderr } = await spiNor(args);

@@ -5,7 +5,7 @@ import { once } from "node:events";
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { emulators, MAIN, output, refused, ROOT, scratch, spiNor } from "./command.js";
-import { mixedDump, sfdpOf } from "./dumps.js";
+import { logDump, mixedDump, sfdpOf } from "./dumps.js";
 
 describe("cli: conventions", () => {
   const file = scratch();
@@ -61,6 +61,7 @@ describe("cli: conventions", () => {
       for (const command of [
         ["demo", input, "--save"],
         ["log", "export", input, "-o"],
+        ["log", "plot", input, "-o"],
         ["wear", input, "--svg"],
         ["settings", "build", input, "--size", "8K", "-o"],
         [...pack, input, "-o"],
@@ -114,6 +115,7 @@ describe("cli: the reference page", () => {
     const { privateKey } = generateKeyPairSync("ed25519");
     file("settings.json", blocks("json")[0]);
     file("private.pem", privateKey.export({ type: "pkcs8", format: "pem" }));
+    file("sensor.bin", (await logDump([[0, Buffer.of(0x6b, 0x08, 61)]])).dump);
     file("app.js", "print(1);\n");
     file("firmware.hex", ":0100000001FE\n:00000001FF\n");
     file("table.hex", sfdpOf("LE25S161").toString("hex"));

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { json, output, refused, ROOT, scratch } from "./command.js";
 import { noise } from "./dumps.js";
 
@@ -18,11 +20,20 @@ describe("cli: demo", () => {
     const { story } = await json("demo", "--save", file("dump.bin"));
     const [settings, log, ota] = (await json("inspect", file("dump.bin"))).regions;
     assert.equal(story.log.recovered, story.log.logged);
-    assert.equal(log.records, story.log.logged + 1);
+    assert.equal(log.records, story.log.logged + story.log.loggedLater);
     assert.equal(log.damagedIds.length, 1);
     assert.ok(story.update.cutAt - story.update.resumedAt <= 8192);
     assert.deepEqual([ota.state, ota.slots[0].digest], ["staged", "matches"]);
     assert.ok(settings.keys.includes("name"));
+  });
+
+  it("saves the log that the manual's picture shows", async () => {
+    await output("demo", "--save", file("dump.bin"));
+    assert.equal(
+      await output("log", "plot", file("dump.bin")),
+      readFileSync(join(ROOT, "docs/images/demo-log.svg"), "utf8"),
+      "draw docs/images/demo-log.svg again, with `demo --save dump.bin` and `log plot dump.bin`",
+    );
   });
 
   it("measures the user's file, and skips the chip that is too small", async () => {

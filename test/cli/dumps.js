@@ -46,6 +46,19 @@ export async function mixedDump() {
   return { dump: dump(32), records };
 }
 
+/** A log of these `[time, content]`. Content that is not a Buffer is stored as JSON. */
+export async function logDump(entries, sectors = 16) {
+  const { region, dump } = await device();
+  const log = await openLog(region(0, sectors));
+  const ids = await log.appendBatch(
+    entries.map(([time, content]) => ({
+      time,
+      data: Buffer.isBuffer(content) ? content : Buffer.from(JSON.stringify(content)),
+    })),
+  );
+  return { dump: dump(sectors), ids };
+}
+
 /** Changes a header of `size` bytes, and gives it the CRC that fits. */
 export function editHeader(dump, at, size, edit) {
   const header = dump.subarray(at, at + size);

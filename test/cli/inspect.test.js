@@ -5,7 +5,16 @@ import { openMcuboot } from "spi-nor/mcuboot";
 import { openUpdates } from "spi-nor/ota";
 import { openSettings } from "spi-nor/settings";
 import { json, output, refused, scratch, spiNor } from "./command.js";
-import { device, editHeader, HASHES, mixedDump, noise, SECTOR, sendImage } from "./dumps.js";
+import {
+  device,
+  editHeader,
+  HASHES,
+  logDump,
+  mixedDump,
+  noise,
+  SECTOR,
+  sendImage,
+} from "./dumps.js";
 
 const placesOf = ({ regions }) =>
   regions.map(({ kind, offset, size }) => [kind, offset / SECTOR, size / SECTOR]);
@@ -37,6 +46,22 @@ describe("cli: inspect", () => {
     assert.deepEqual([...settings.problems, ...log.problems, ...ota.problems], []);
     assert.deepEqual(report.otherData, [{ offset: 30 * SECTOR, size: 2 * SECTOR }]);
     assert.match(await output("inspect", file("dump.bin")), /^log at 0x005000, 20 KiB$/m);
+  });
+
+  it("shows times as dates where they can be", async () => {
+    const day = Date.UTC(2025, 0, 1);
+    for (const [first, last, shown] of [
+      [day, day + 1500, "2025-01-01T00:00:00Z to 2025-01-01T00:00:01.500Z"],
+      [250, day, "250 to 2025-01-01T00:00:00Z"],
+      [-1, 1e300, "-1 to 1e+300"],
+      [7, day / 1000, "7 to 1735689600 (if seconds, 7 to 2025-01-01T00:00:00Z)"],
+    ]) {
+      const { dump } = await logDump([first, last].map((time) => [time, 0]));
+      assert.equal(/ times (.*)/.exec(await output("inspect", file("a", dump)))[1], shown);
+    }
+    const { dump, ids } = await logDump([[day, 0]]);
+    const { first } = (await inspect(dump)).regions[0];
+    assert.deepEqual(first, { id: ids[0], time: day, iso: "2025-01-01T00:00:00.000Z" });
   });
 
   it("tells neighbours of one kind and size apart, empty ones too", async () => {
@@ -159,13 +184,20 @@ describe("cli: inspect", () => {
           editHeader(dump, sector * SECTOR, size, (header) => (header[index % size] = value));
         }).subarray(0, end ?? undefined),
       );
-    const commands = ["inspect", "log export", "settings list", "ota inspect", "wear"];
+    const commands = [
+      "inspect",
+      "log export",
+      "log plot --fields a:u8,_:hex",
+      "settings list",
+      "ota inspect",
+      "wear",
+    ];
     const dumps = fc.oneof({ arbitrary: spoiled, weight: 6 }, place.map(noise));
     const property = fc.asyncProperty(dumps, async (dump) => {
       const path = file("dump.bin", dump);
       for (const command of commands) {
         const { status, stdout, stderr } = await spiNor([...command.split(" "), path]);
-        if (status) assert.match(stderr, /^spi-nor: .*(dump\.bin|cannot be read).*\n$/);
+        if (status) assert.match(stderr, /^spi-nor: .*(dump\.bin|cannot be read|did not fit).*\n$/);
         else assert.notEqual(stdout, "");
         assert.doesNotMatch(stdout + stderr, /undefined|is not a function|out of (range|bounds)/);
       }

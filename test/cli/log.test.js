@@ -1,10 +1,8 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { openLog } from "spi-nor/log";
-import { json, output, refused, scratch, spiNor } from "./command.js";
+import { json, output, parseLines, refused, scratch, spiNor } from "./command.js";
 import { device, editHeader, mixedDump, noise, SECTOR } from "./dumps.js";
-
-const parseLines = (text) => text.trimEnd().split("\n").map(JSON.parse);
 
 describe("cli: log export", () => {
   const file = scratch();

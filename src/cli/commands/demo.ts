@@ -38,7 +38,7 @@ function describeChips(chips: StoredFile[]): string[] {
 function describeStory({ log, update }: Awaited<ReturnType<typeof runStory>>["story"]): string[] {
   return [
     `1. It logs ${number(log.logged)} readings, and the power fails in the middle of the next.`,
-    `2. It restarts in ${micro(log.bootTime, "s")}, finds ${number(log.recovered)} readings intact, and logs on.`,
+    `2. It restarts in ${micro(log.bootTime, "s")}, finds ${number(log.recovered)} readings intact, and logs ${number(log.loggedLater)} more.`,
     `3. Update ${update.version} (${size(update.size)}) arrives, and the power fails after ${size(update.cutAt)}.`,
     `4. It resumes from byte ${number(update.resumedAt)}. The digest matches, and the image is ${update.state}.`,
   ];
@@ -66,7 +66,7 @@ async function demo(path: string | undefined, options: Options, terminal: Termin
     ...indent(describeStory(story)),
     "",
     save
-      ? `Its flash is saved. Next: spi-nor inspect ${save}`
+      ? `Its flash is saved. Next: spi-nor inspect ${save}, or spi-nor log plot ${save} -o log.svg`
       : "Add --save dump.bin to keep its flash for the other commands.",
   ]);
 }

@@ -1,18 +1,25 @@
 import { extname } from "node:path";
 import { Option, type Command } from "commander";
 import type { LogRecord } from "../../storage/log/index.js";
-import { examples, offsetOption, type DumpOptions } from "../arguments.js";
+import { examples } from "../arguments.js";
+import { JsonDecoder } from "../columns/json.js";
+import type { Decoder } from "../columns/row.js";
 import { count } from "../display.js";
 import { Dump, nameOf } from "../dump/dump.js";
-import { readLog } from "../dump/log.js";
+import { readLog, type Range } from "../dump/log.js";
 import { checkOutputs, writeOutput } from "../files.js";
-import { RECORD_FORMATS } from "../formats/records.js";
+import { RECORD_FORMATS, textOf, type Line } from "../formats/records.js";
+import { addLogOptions, emptyRangeProblems, rangeOf, type LogOptions } from "../log-options.js";
+import { Tally } from "../tally.js";
 import type { Terminal } from "../terminal.js";
+import { isLikelyDate, isoOf } from "../times.js";
 
 /** Records are encoded this many at a time: a large log would not fit in one string. */
 const BATCH = 1024;
 
-interface Options extends DumpOptions {
+interface Options extends LogOptions {
+  columns?: boolean;
+  iso?: boolean;
   format?: keyof typeof RECORD_FORMATS;
   output?: string;
 }
@@ -22,36 +29,92 @@ function formatOf({ format, json, output = "" }: Options) {
   return RECORD_FORMATS[format ?? (wantsJson ? "jsonl" : "csv")];
 }
 
-async function exportLog(path: string, options: Options, terminal: Terminal): Promise<void> {
+/** The columns of an export, and what each record puts in them. */
+class Table {
+  readonly names: string[];
+  readonly misfits = new Tally();
+  readonly undated = new Tally();
+  private readonly decodedNames: string[];
+
+  /** The decoder must know all its columns by now. */
+  constructor(
+    private readonly options: Options,
+    private readonly decoder?: Decoder,
+  ) {
+    this.decodedNames = [...(decoder?.names ?? [])];
+    const decoded = decoder ? [...this.decodedNames, "misfit"] : [];
+    this.names = ["id", "time", ...(options.iso ? ["iso"] : []), ...decoded, "hex", "text"];
+  }
+
+  lineOf({ id, time, data }: LogRecord): Line {
+    const { iso, timeUnit } = this.options;
+    const line: Line = [id, time];
+    if (iso) {
+      line.push(isoOf(time, timeUnit));
+      if (!isLikelyDate(time, timeUnit)) this.undated.note(id, time);
+    }
+    const row = this.decoder?.decode(data);
+    if (row) {
+      for (const name of this.decodedNames) line.push(row.cells?.get(name));
+      line.push(row.misfit);
+      if (row.misfit) this.misfits.note(id, row.misfit);
+    }
+    if (row?.cells) line.push(undefined, undefined);
+    else line.push(data, textOf(data));
+    return line;
+  }
+
+  problems(): string[] {
+    const advice = this.options.timeUnit ? "" : "; if they count seconds, give --time-unit s";
+    return [
+      ...this.misfits.problems("did not fit; see the misfit column"),
+      ...this.undated.problems(`dated outside 2000 to 2099${advice}`),
+    ];
+  }
+}
+
+async function exportLog(path: string, options: Options, range: Range, terminal: Terminal) {
   const dump = new Dump(path);
   checkOutputs([options.output], [path]);
   const found = dump.selectOne("log", options.offset);
-  const format = formatOf(options);
-
-  const pieces = [Buffer.from(format.heading)];
-  const batch: LogRecord[] = [];
-  const flush = () => pieces.push(Buffer.from(format.encode(batch.splice(0))));
-  const onRecord = (record: LogRecord) => {
-    if (batch.push(record) === BATCH) flush();
+  const scan = (label: string, onRecord: (record: LogRecord) => void) => {
+    const onProgress = terminal.progress(label);
+    return dump.read(found, (region) => readLog(region, { onRecord, onProgress }, range));
   };
-  const onProgress = terminal.progress("Reading the log");
-  const log = await dump.read(found, (region) => readLog(region, { onRecord, onProgress }));
+
+  const json = options.columns ? new JsonDecoder() : undefined;
+  // The last record may bring a column of its own.
+  if (json) await scan("Finding the columns", ({ data }) => json.decode(data));
+  const table = new Table(options, json ?? options.fields);
+
+  const format = formatOf(options);
+  const pieces = [Buffer.from(format.heading(table.names))];
+  const batch: Line[] = [];
+  const flush = () => pieces.push(Buffer.from(format.encode(table.names, batch.splice(0))));
+  const { records, problems } = await scan("Reading the log", (record) => {
+    if (batch.push(table.lineOf(record)) === BATCH) flush();
+  });
   flush();
 
-  if (options.output) {
-    writeOutput(options.output, Buffer.concat(pieces));
-    const summary = { output: options.output, records: log.records };
-    terminal.report(options, summary, [`${options.output}: ${count(log.records, "record")}`]);
+  const { output } = options;
+  if (output) {
+    writeOutput(output, Buffer.concat(pieces));
+    const misfits = (json ?? options.fields) && table.misfits.total;
+    terminal.report(options, { output, records, misfits }, [
+      `${output}: ${count(records, "record")}`,
+    ]);
   } else terminal.write(Buffer.concat(pieces));
-  for (const problem of log.problems) terminal.warn(`${nameOf(found)}: ${problem}`);
+  problems.push(...table.problems(), ...emptyRangeProblems(records, range));
+  for (const problem of problems) terminal.warn(`${nameOf(found)}: ${problem}`);
 }
 
 export function addLogExport(parent: Command, terminal: Terminal): void {
-  parent
-    .command("export")
+  addLogOptions(parent.command("export"))
     .description("write a log's records as CSV or JSON Lines, oldest first")
-    .argument("<dump>", "the contents of a chip")
-    .addOption(offsetOption())
+    .addOption(
+      new Option("--columns", "give each key of JSON records a column").conflicts("fields"),
+    )
+    .option("--iso", "add each time as an ISO 8601 date, in UTC")
     .addOption(
       new Option("--format <format>", "csv, unless the output is named .jsonl or .ndjson").choices(
         Object.keys(RECORD_FORMATS),
@@ -61,7 +124,14 @@ export function addLogExport(parent: Command, terminal: Terminal): void {
     .option("-o, --output <file>", "write to this file instead of standard output")
     .addHelpText(
       "after",
-      examples("log export dump.bin -o log.csv", "log export dump.bin --offset 0x10000 --json"),
+      examples(
+        "log export dump.bin -o log.csv",
+        "log export dump.bin --columns --iso --from-time 2025-01-02 --to-time 2025-01-02",
+        "log export dump.bin --fields temp:i16le/100,humidity:u8",
+        "log export dump.bin --offset 0x10000 --json",
+      ),
     )
-    .action((path: string, options: Options) => exportLog(path, options, terminal));
+    .action((path: string, options: Options, command: Command) =>
+      exportLog(path, options, rangeOf(options, command), terminal),
+    );
 }

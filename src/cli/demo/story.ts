@@ -10,10 +10,12 @@ import { KIB } from "../display.js";
 import { NATIVE } from "../dump/memory-region.js";
 import { manifestOf } from "../manifest.js";
 import { confirm, confirmNoBreach, connect } from "./board.js";
+import { FIRST_READING, HOUR, MINUTE, readingAt } from "./weather.js";
 
-const FIRST_READING = Date.UTC(2025, 0, 1);
-const MINUTE = 60e3;
-const MINUTES_A_DAY = 1440;
+const INTERVAL = 10 * MINUTE;
+const POWER_FAILS = FIRST_READING + 52 * HOUR;
+const POWER_RETURNS = POWER_FAILS + 5 * HOUR;
+const LAST_READING = FIRST_READING + 72 * HOUR;
 const FIRMWARE_SIZE = 96 * KIB;
 const PACKET = 1000;
 const PACKETS_BEFORE_CUT = 60;
@@ -43,23 +45,26 @@ async function interrupt(chip: EmulatedChip, job: () => Promise<unknown>): Promi
   confirm(chip.state === "off", "the power is cut");
 }
 
-async function logReading({ log }: Device, minute: number): Promise<LogRecord> {
-  const celsius = 18 - 6 * Math.cos((2 * Math.PI * minute) / MINUTES_A_DAY);
-  const data = Buffer.from(`temperature=${celsius.toFixed(2)}`);
-  const time = FIRST_READING + minute * MINUTE;
+async function logReading({ log }: Device, time: number): Promise<LogRecord> {
+  const data = Buffer.from(JSON.stringify(readingAt(time)));
   return { id: await log.append(data, time), time, data };
+}
+
+async function logReadings(device: Device, from: number, until: number): Promise<LogRecord[]> {
+  const logged = [];
+  for (let time = from; time < until; time += INTERVAL) logged.push(await logReading(device, time));
+  return logged;
 }
 
 async function logThroughPowerCut(chip: EmulatedChip) {
   const before = await boot(chip);
   await before.settings.update([
     ["name", "greenhouse-7"],
-    ["interval", String(MINUTE)],
+    ["interval", String(INTERVAL)],
     ["calibration", Uint8Array.of(0x01, 0x9a, 0xff, 0x38)],
   ]);
-  const logged: LogRecord[] = [];
-  while (logged.length < MINUTES_A_DAY) logged.push(await logReading(before, logged.length));
-  await interrupt(chip, () => logReading(before, logged.length));
+  const logged = await logReadings(before, FIRST_READING, POWER_FAILS);
+  await interrupt(chip, () => logReading(before, POWER_FAILS));
 
   const powerBack = chip.clock.now();
   const after = await boot(chip);
@@ -70,8 +75,8 @@ async function logThroughPowerCut(chip: EmulatedChip) {
     sameBytes(data, found.get(id) ?? new Uint8Array()),
   ).length;
   confirm(recovered === logged.length, "every acknowledged reading survives");
-  await logReading(after, logged.length + 1);
-  return { logged: logged.length, recovered, bootTime };
+  const later = await logReadings(after, POWER_RETURNS, LAST_READING);
+  return { logged: logged.length, recovered, bootTime, loggedLater: later.length };
 }
 
 async function updateThroughPowerCut(chip: EmulatedChip) {

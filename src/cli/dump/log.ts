@@ -1,46 +1,94 @@
 import type { Region } from "../../region/region.js";
 import { openLog, type LogRecord } from "../../storage/log/index.js";
 import { count, number, percent } from "../display.js";
+import { isLikelyDate, isoOf, showTime } from "../times.js";
 import { damageProblems } from "./dump.js";
 import { NATIVE } from "./memory-region.js";
 
 type Stamp = Pick<LogRecord, "id" | "time">;
 
+/** All bounds are inclusive. */
+export interface Range {
+  fromId?: number;
+  toId?: number;
+  fromTime?: number;
+  toTime?: number;
+}
+
 export interface LogVisitor {
   onRecord?(record: LogRecord): void;
+  /** Called in its place among the records. */
+  onDamage?(): void;
   onProgress?(done: number, total: number): void;
 }
 
-export async function readLog(region: Region, visitor: LogVisitor) {
+function dated(stamp: Stamp | undefined) {
+  return stamp && { ...stamp, iso: isLikelyDate(stamp.time) ? isoOf(stamp.time) : undefined };
+}
+
+export async function readLog(region: Region, visitor: LogVisitor, range: Range = {}) {
   const log = await openLog(region, NATIVE);
+  const { fromId, toId, fromTime = -Infinity, toTime = Infinity } = range;
   const damagedIds: number[] = [];
   let records = 0;
   let notUploaded = 0;
   let first: Stamp | undefined;
   let last: Stamp | undefined;
+  let startId: number | undefined;
+
+  // Damage has no time. It counts unless the records on both sides lie to one side of the range,
+  // which is why the times are filtered here and not by the log.
+  const undecided: number[] = [];
+  let timeBefore = -Infinity;
+  const placeDamage = (timeAfter: number) => {
+    const isOutside =
+      Math.max(timeBefore, timeAfter) < fromTime || Math.min(timeBefore, timeAfter) > toTime;
+    for (const id of undecided.splice(0)) {
+      if (isOutside) continue;
+      damagedIds.push(id);
+      visitor.onDamage?.();
+    }
+  };
 
   const visit = (record: LogRecord) => {
-    last = { id: record.id, time: record.time };
+    const { id, time } = record;
+    // Ids count bytes of flash.
+    visitor.onProgress?.(id - (startId ??= id), region.size);
+    if (undecided.length) placeDamage(time);
+    timeBefore = time;
+    if (time < fromTime || time > toTime) return;
+    last = { id, time };
     first ??= last;
     records++;
-    if (record.id > log.cursor) notUploaded++;
+    if (id > log.cursor) notUploaded++;
     visitor.onRecord?.(record);
-    // Ids count bytes of flash.
-    visitor.onProgress?.(record.id - first.id, region.size);
   };
-  await log.forEach(visit, { onDamage: (id) => damagedIds.push(id) });
+  await log.forEach(visit, { fromId, toId, onDamage: (id) => void undecided.push(id) });
+  placeDamage(Infinity);
 
-  const { cursor } = log;
-  const problems = damageProblems(damagedIds.length);
-  return { records, first, last, cursor, notUploaded, damagedIds, wear: log.wear(), problems };
+  return {
+    records,
+    first: dated(first),
+    last: dated(last),
+    cursor: log.cursor,
+    notUploaded,
+    damagedIds,
+    wear: log.wear(),
+    problems: damageProblems(damagedIds.length),
+  };
+}
+
+function describeSpan(first: Stamp, last: Stamp): string {
+  const span = (unit?: "s") => `${showTime(first.time, unit)} to ${showTime(last.time, unit)}`;
+  // These could as well be the milliseconds of an uptime of some weeks.
+  const asSeconds = isLikelyDate(last.time, "s") ? ` (if seconds, ${span("s")})` : "";
+  return `, ids ${first.id} to ${last.id}, times ${span()}${asSeconds}`;
 }
 
 export function describeLog(log: Awaited<ReturnType<typeof readLog>>): string[] {
   const { first, last, wear } = log;
-  const span =
-    first && last ? `, ids ${first.id} to ${last.id}, times ${first.time} to ${last.time}` : "";
   return [
-    count(log.records, "record") + span,
+    count(log.records, "record") + (first && last ? describeSpan(first, last) : ""),
     `${number(log.notUploaded)} after the upload cursor, which is at ${log.cursor}`,
     `${percent(wear.lifeLeft)} of its life left, ${count(wear.retired.length, "sector")} retired`,
   ];

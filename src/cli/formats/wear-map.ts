@@ -3,8 +3,8 @@
 import { basename } from "node:path";
 import type { Wear } from "../../storage/log/index.js";
 import { SECTOR } from "../../storage/sizes.js";
-import { address, count, percent, size } from "../display.js";
-import { printable } from "../escape.js";
+import { address, count, percent, shorten, size } from "../display.js";
+import { xmlSafe } from "../escape.js";
 
 type PlacedWear = Wear & { offset: number };
 
@@ -23,9 +23,7 @@ const LIFE = "#2f855a";
 const SPENT = "#dde1e6";
 
 function escapeXml(content: string): string {
-  return printable(content)
-    .replace(/[\ufffe\uffff]/g, "\ufffd")
-    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return xmlSafe(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 function text(x: number, y: number, content: string, attributes = ""): string {
@@ -92,8 +90,7 @@ function drawLog(log: PlacedWear, endurance: number, top: number) {
 }
 
 export function drawWearMap(path: string, logs: PlacedWear[], endurance: number): string {
-  const name = basename(path);
-  const title = `Wear of ${name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME)}…` : name}`;
+  const title = `Wear of ${shorten(basename(path), LONGEST_NAME)}`;
   let height = 56;
   const drawn = logs.flatMap((log) => {
     const { shapes, bottom } = drawLog(log, endurance, height);
