@@ -5,12 +5,9 @@ import { once } from "node:events";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { Wire } from "../support/wire.js";
+import { BUNDLES, moduleNames } from "./espruino-modules.js";
 
-export const BUNDLES = fileURLToPath(new URL("../../dist/espruino/", import.meta.url));
-export const moduleNames = () =>
-  fs.readdirSync(BUNDLES).flatMap((file) => /^(.*)\.min\.js$/.exec(file)?.[1] ?? []);
 const BOARD = fs.readFileSync(new URL("espruino/board.js", import.meta.url), "utf8");
 
 export const hasEspruino = () =>

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { createContext, runInContext } from "node:vm";
 import { crc32 } from "node:zlib";
 import { Wire } from "../support/wire.js";
-import { BUNDLES } from "./espruino-runner.js";
+import { BUNDLES } from "./espruino-modules.js";
 
 const GAPS = `
   delete Promise.prototype.finally; delete Object.freeze; delete Number.isInteger; delete Number.isFinite;

@@ -6,7 +6,8 @@ import { dialectProblems, GLOBALS, METHODS } from "../support/dialect.js";
 import { mcubootImage } from "../support/mcuboot-image.js";
 import { emulate, NAMES, pattern } from "../support/rig.js";
 import { manifestOf } from "../support/storage.js";
-import { BUNDLES, hasEspruino, runEspruino } from "./espruino-runner.js";
+import { BUNDLES } from "./espruino-modules.js";
+import { hasEspruino, runEspruino } from "./espruino-runner.js";
 import { runOnStandIn } from "./espruino-stand-in.js";
 import { referenceRun, SCENARIO, SCENARIO_BYTES } from "./reference.js";
 import { inProject } from "./xs-runner.js";
@@ -122,7 +123,7 @@ function bundleTests(run) {
 
 describe("Espruino: the dialect", () => {
   it("is kept to by every finished file", () => {
-    const files = fs.readdirSync(BUNDLES);
+    const files = fs.readdirSync(BUNDLES).filter((file) => file.endsWith(".js"));
     assert.ok(files.includes("SpiNor.min.js"));
     for (const file of files)
       assert.deepEqual(dialectProblems(fs.readFileSync(join(BUNDLES, file), "utf8")), [], file);

@@ -11,7 +11,7 @@ import { dropFreezing, inlineConstants } from "./constants.js";
 import { ESPRUINO } from "./entry-points.js";
 import { assignHomes } from "./homes.js";
 import { link } from "./link.js";
-import { createMinifier } from "./minify.js";
+import { Minifier } from "./minify.js";
 import { nativeBytes } from "./native.js";
 import { Program } from "./program.js";
 
@@ -53,13 +53,18 @@ const modules = {
   async generateBundle(_, files) {
     const [[fileName, chunk]] = Object.entries(files);
     delete files[fileName];
-    const minify = createMinifier();
+    const minifier = new Minifier();
     for (const { name, code } of [...cutIntoModules(chunk.code), ...chipModules()]) {
-      const source = await minify(code);
+      const source = await minifier.minify(name, code);
       // The tools look for NAME.min.js at a module URL, and for NAME.js in a modules folder.
       for (const ending of [".min.js", ".js"])
         this.emitFile({ type: "asset", fileName: name + ending, source });
     }
+    this.emitFile({
+      type: "asset",
+      fileName: "names.json",
+      source: JSON.stringify(minifier.names),
+    });
   },
 };
 

@@ -7,8 +7,6 @@ const CHIPS = [
   ...LEGACY_CHIPS.map((chip) => [chip.name, chip]),
 ];
 
-export const CHIP_MODULES = CHIPS.map(([name]) => DRIVER + name);
-
 /**
  * A chip's module is its description with `connect` added.
  * A typed array takes a sixth of the memory blocks that a plain one does.
@@ -22,4 +20,4 @@ function chipModule(chip) {
 }
 
 export const chipModules = () =>
-  CHIPS.map(([, chip], index) => ({ name: CHIP_MODULES[index], code: chipModule(chip) }));
+  CHIPS.map(([name, chip]) => ({ name: DRIVER + name, code: chipModule(chip) }));

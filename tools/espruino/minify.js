@@ -24,15 +24,28 @@ const COMPRESS = {
   sequences: false,
 };
 
-/** Gives a function that minifies modules. Those that it is given agree on the shortened names. */
-export function createMinifier() {
-  const nameCache = {};
-  const regex = new RegExp(`^(${internalNames(["src", "targets/espruino"]).join("|")})$`);
-  const mangle = { properties: { regex, builtins: true, undeclared: true } };
-  return async (code) => {
+const longNames = ({ props } = { props: {} }) =>
+  Object.fromEntries(Object.entries(props).map(([long, short]) => [short, long.slice(1)]));
+
+/** The modules that one minifier is given agree on the shortened names. */
+export class Minifier {
+  #nameCache = {};
+  #variables = {};
+  #internal = new RegExp(`^(${internalNames(["src", "targets/espruino"]).join("|")})$`);
+
+  async minify(name, code) {
     const compressed = await terser(code, { ...COMMON, compress: COMPRESS, mangle: false });
+    const fitted = holdObjects(flattenScopes(compressed.code));
+    const nameCache = this.#nameCache;
+    const mangle = { properties: { regex: this.#internal, builtins: true, undeclared: true } };
+    const result = await terser(fitted, { ...COMMON, compress: false, mangle, nameCache });
+    this.#variables[name] = longNames(nameCache.vars);
     delete nameCache.vars;
-    const flat = holdObjects(flattenScopes(compressed.code));
-    return (await terser(flat, { ...COMMON, compress: false, mangle, nameCache })).code;
-  };
+    return result.code;
+  }
+
+  /** What each shortened name stands for: properties, and each module's top-level variables. */
+  get names() {
+    return { properties: longNames(this.#nameCache.props), variables: this.#variables };
+  }
 }
