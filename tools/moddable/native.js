@@ -12,6 +12,7 @@ export const NATIVE = "spi-nor/internal/driver/native";
 
 const C_FILES = {
   "src/common/bytes.js": "spi-nor-bytes",
+  "src/common/text.js": "spi-nor-text",
   "targets/moddable/frames.js": "spi-nor-port",
   "targets/moddable/platform.js": "spi-nor-port",
 };

@@ -1,5 +1,5 @@
 // Counts its starts in the settings, and logs a reading every minute.
-// Wiring, and a warning on voltage: ../wiring.js.
+// Wiring, and a warning on voltage: ../wiring*.js.
 
 import { partition } from "spi-nor";
 import { openLog } from "spi-nor/log";

@@ -1,4 +1,4 @@
-// ERASES the chip's last sector. Wiring, and a warning on voltage: ../wiring.js.
+// ERASES the chip's last sector. Wiring, and a warning on voltage: ../wiring*.js.
 
 import "self-test";
 import { connect } from "spi-nor/moddable";

@@ -2,6 +2,41 @@
 
 #include "xsmc.h"
 #include "xsHost.h"
+#include "mc.xs.h"
+
+/* The part of a span that lies within its array, and how far the span runs past the end. */
+typedef struct {
+	uint8_t *bytes;
+	xsIntegerValue from, to, beyond;
+} Span;
+
+static xsIntegerValue indexOr(xsMachine *the, int argument, xsIntegerValue otherwise)
+{
+	xsIntegerValue index;
+
+	if (argument >= xsmcArgc || xsmcTypeOf(xsArg(argument)) == xsUndefinedType)
+		return otherwise;
+	index = xsmcToInteger(xsArg(argument));
+	return index < 0 ? 0 : index;
+}
+
+/* The array is the first argument. `bytes` holds only until the engine next allocates. */
+static void getSpan(xsMachine *the, int fromArgument, Span *span)
+{
+	xsIntegerValue from = indexOr(the, fromArgument, 0), to = indexOr(the, fromArgument + 1, -1);
+	xsUnsignedValue count;
+	xsIntegerValue length;
+
+	xsmcGetBufferReadable(xsArg(0), (void **)&span->bytes, &count);
+	length = (xsIntegerValue)count;
+	if (to < 0)
+		to = length;
+	if (to < from)
+		to = from;
+	span->from = from < length ? from : length;
+	span->to = to < length ? to : length;
+	span->beyond = (to - from) - (span->to - span->from);
+}
 
 void xs_spi_nor_sameBytes(xsMachine *the)
 {
@@ -15,13 +50,40 @@ void xs_spi_nor_sameBytes(xsMachine *the)
 
 void xs_spi_nor_isBlank(xsMachine *the)
 {
-	uint8_t *bytes;
-	xsUnsignedValue length, i = 0;
+	Span span;
+	uint8_t *at, *end;
 
-	xsmcGetBufferReadable(xsArg(0), (void **)&bytes, &length);
-	while (i < length && c_read8(bytes + i) == 0xff)
-		i++;
-	xsmcSetBoolean(xsResult, i == length);
+	getSpan(the, 1, &span);
+	at = span.bytes + span.from;
+	end = span.bytes + span.to;
+	while (at < end && c_read8(at) == 0xff)
+		at++;
+	xsmcSetBoolean(xsResult, at == end && !span.beyond);
+}
+
+void xs_spi_nor_findByte(xsMachine *the)
+{
+	xsIntegerValue value = xsmcToInteger(xsArg(1)), i;
+	Span span;
+
+	getSpan(the, 2, &span);
+	for (i = span.from; i < span.to && c_read8(span.bytes + i) != value; i++)
+		;
+	xsmcSetInteger(xsResult, i < span.to ? i : -1);
+}
+
+void xs_spi_nor_copyBytes(xsMachine *the)
+{
+	Span span;
+	uint8_t *copy;
+	xsUnsignedValue length;
+
+	xsmcVars(1);
+	getSpan(the, 1, &span);
+	copy = xsmcSetArrayBuffer(xsVar(0), NULL, span.to - span.from);
+	xsmcGetBufferReadable(xsArg(0), (void **)&span.bytes, &length);
+	c_memcpy(copy, span.bytes + span.from, span.to - span.from);
+	xsmcNew(xsResult, xsGlobal, xsID_Uint8Array, &xsVar(0), NULL);
 }
 
 /* The CRC of each four bits. A table for eight would take a KiB of the ESP8266's RAM. */
@@ -30,17 +92,24 @@ static const uint32_t crcTable[16] = {
 	0xedb88320, 0xf00f9344, 0xd6d6a3e8, 0xcb61b38c, 0x9b64c2b0, 0x86d3d2d4, 0xa00ae278, 0xbdbdf21c
 };
 
+static inline uint32_t crcWith(uint32_t crc, uint8_t byte)
+{
+	crc ^= byte;
+	crc = crcTable[crc & 15] ^ (crc >> 4);
+	return crcTable[crc & 15] ^ (crc >> 4);
+}
+
 void xs_spi_nor_crc32(xsMachine *the)
 {
-	uint8_t *bytes;
-	xsUnsignedValue length, i;
+	Span span;
 	uint32_t crc = 0xffffffff;
+	xsIntegerValue i;
 
-	xsmcGetBufferReadable(xsArg(0), (void **)&bytes, &length);
-	for (i = 0; i < length; i++) {
-		crc ^= c_read8(bytes + i);
-		crc = crcTable[crc & 15] ^ (crc >> 4);
-		crc = crcTable[crc & 15] ^ (crc >> 4);
-	}
+	getSpan(the, 1, &span);
+	for (i = span.from; i < span.to; i++)
+		crc = crcWith(crc, c_read8(span.bytes + i));
+	/* JavaScript takes what lies past the end as zeros. */
+	for (i = 0; i < span.beyond; i++)
+		crc = crcWith(crc, 0);
 	fxUnsigned(the, &xsResult, ~crc);
 }

@@ -73,9 +73,9 @@ void xs_spi_nor_spin(xsMachine *the)
  * reached only through its documented calls, and no typed array is made for a piece.
  */
 
-#define SPI xsVar(0)
-#define WINDOW xsVar(1)
-#define SPARE xsVar(2)
+#define VAR_SPI xsVar(0)
+#define VAR_WINDOW xsVar(1)
+#define VAR_SPARE xsVar(2)
 #define VARIABLES 3
 
 static void freeWindow(void *data)
@@ -96,19 +96,19 @@ void xs_spi_nor_createWindow(xsMachine *the)
 	xsmcSetHostBuffer(xsResult, data, size);
 }
 
-/* Fills SPI and WINDOW from `this`, and gives the window's memory. */
+/* Fills VAR_SPI and VAR_WINDOW from `this`, and gives the window's memory. */
 static uint8_t *openPort(xsMachine *the)
 {
 	xsmcVars(VARIABLES);
-	xsmcGet(SPI, xsThis, xsID_spi);
-	xsmcGet(WINDOW, xsThis, xsID_window);
-	return xsmcGetHostData(WINDOW);
+	xsmcGet(VAR_SPI, xsThis, xsID_spi);
+	xsmcGet(VAR_WINDOW, xsThis, xsID_window);
+	return xsmcGetHostData(VAR_WINDOW);
 }
 
 static void callWithWindow(xsMachine *the, xsIdentifier method, uint8_t *window, xsUnsignedValue length)
 {
-	xsmcSetHostBuffer(WINDOW, window, length);
-	xsmcCall_noResult(SPI, method, &WINDOW, NULL);
+	xsmcSetHostBuffer(VAR_WINDOW, window, length);
+	xsmcCall_noResult(VAR_SPI, method, &VAR_WINDOW, NULL);
 }
 
 /* Any call may move an array's bytes, so both loops look them up again after each. */
@@ -134,8 +134,8 @@ static void readBytes(xsMachine *the, uint8_t *window, xsSlot *array)
 	uint8_t *bytes;
 	xsUnsignedValue length, piece, maxRead, at;
 
-	xsmcGet(SPARE, xsThis, xsID_maxRead);
-	maxRead = xsmcToInteger(SPARE);
+	xsmcGet(VAR_SPARE, xsThis, xsID_maxRead);
+	maxRead = xsmcToInteger(VAR_SPARE);
 	xsmcGetBufferWritable(*array, (void **)&bytes, &length);
 	for (at = 0; at < length; at += piece) {
 		piece = length - at < maxRead ? length - at : maxRead;
@@ -148,8 +148,8 @@ static void readBytes(xsMachine *the, uint8_t *window, xsSlot *array)
 
 static void deselect(xsMachine *the)
 {
-	xsmcSetTrue(SPARE);
-	xsmcCall_noResult(SPI, xsID_flush, &SPARE, NULL);
+	xsmcSetTrue(VAR_SPARE);
+	xsmcCall_noResult(VAR_SPI, xsID_flush, &VAR_SPARE, NULL);
 }
 
 static void deselectAndRethrow(xsMachine *the)

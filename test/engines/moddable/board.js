@@ -2,7 +2,15 @@
 
 import { EmulatedChip } from "spi-nor/emulator";
 
-export const PINS = Object.freeze({ clock: 18, in: 19, out: 23, select: 5, so: 4, hold: 21 });
+export const PINS = Object.freeze({
+  clock: 18,
+  in: 19,
+  out: 23,
+  select: 5,
+  so: 4,
+  hold: 21,
+  wp: 22,
+});
 
 export const board = {};
 

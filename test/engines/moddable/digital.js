@@ -20,12 +20,13 @@ export default class Digital {
 
   get #pin() {
     if (this.#number === undefined) throw new SyntaxError("closed");
-    const { clock, in: so, out, select, hold } = PINS;
-    const names = { [clock]: "sck", [so]: "io1", [out]: "io0", [select]: "cs", [hold]: "hold" };
+    const { clock, out, select, hold, wp } = PINS;
+    const names = { [clock]: "sck", [out]: "io0", [select]: "cs", [hold]: "hold", [wp]: "wp" };
     return board.chip.pins[names[this.#number] ?? "io1"];
   }
 
   read() {
+    if (this.#mode === Digital.Output) throw new Error("can't read output");
     board.spi?.wire.settle();
     return this.#pin.read();
   }
@@ -39,6 +40,7 @@ export default class Digital {
   }
 
   close() {
+    if (this.#unwatch && board.pico) throw new Error("the next watched edge would halt the Pico");
     this.#unwatch?.();
     board.claimed.delete(this.#number);
     this.#number = undefined;

@@ -3,6 +3,7 @@
 import { board } from "./board.js";
 
 export * from "../../../dist/lib/src/common/bytes.js";
+export * from "../../../dist/lib/src/common/text.js";
 export * from "../../../dist/lib/targets/moddable/frames.js";
 
 export const isPico = () => board.pico;

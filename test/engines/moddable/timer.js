@@ -11,8 +11,18 @@ export default {
     });
     return timer;
   },
-  /** The tests end before a repeating timer is first due. */
-  repeat() {},
+  /** The tests end before a slow timer is first due. */
+  repeat(callback, ms) {
+    const timer = { cancel() {} };
+    const schedule = () => {
+      timer.cancel = board.chip.clock.after(1000 * ms, () => {
+        schedule();
+        callback(timer);
+      });
+    };
+    if (ms < 1000) schedule();
+    return timer;
+  },
   clear(timer) {
     if (timer.fired) throw new SyntaxError("the timer has expired");
     timer.cancel();

@@ -1,0 +1,98 @@
+/** Moddable's own firmware on an emulated Pico. pico/firmware.js says where it is looked for. */
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { EmulatedChip } from "spi-nor/emulator";
+import { pattern } from "../support/rig.js";
+import { assertAsExpected, EXPECTED } from "./every-module-results.js";
+import { runPico } from "./pico/board.js";
+import { needFirmware } from "./pico/firmware.js";
+import { inProject } from "./xs-runner.js";
+
+/** Gives the lines of a run that ends well. */
+function boot(context, app, options) {
+  const { ended, lines, breaches } = runPico(needFirmware(context, app), options);
+  const failures = lines.filter((line) => line.startsWith("FAILED"));
+  assert.deepEqual([ended, failures, breaches], ["done", [], []], lines.join("\n"));
+  return lines;
+}
+
+describe("each module, preloaded, on the Pico", () => {
+  for (const [name, expected] of Object.entries(EXPECTED)) {
+    it(`spi-nor/${name}`, function () {
+      const chip = new EmulatedChip(expected.chip);
+      const [line] = boot(this, "test/engines/moddable/pico-modules", { chip, argument: name });
+      const { breaches, stats } = chip;
+      assertAsExpected(name, { result: JSON.parse(line), breaches, sent: stats.opcodes });
+    });
+  }
+});
+
+describe("the port on the Pico", () => {
+  const image = pattern(1001);
+  let chip;
+  beforeEach(() => (chip = new EmulatedChip("LE25S161", { image })));
+
+  const check = (context, argument, onLine) =>
+    JSON.parse(boot(context, "test/engines/moddable/pico-port", { chip, argument, onLine }).at(-1));
+
+  it("has C for bytes and text that agrees with the portable form", function () {
+    const names = ["bytes", "text"].flatMap((file) =>
+      readFileSync(inProject(`targets/moddable/native/spi-nor-${file}.c`), "utf8").match(
+        /(?<=^void xs_spi_nor_)\w+/gm,
+      ),
+    );
+    assert.deepEqual(check(this, "natives"), { names, differences: [] });
+  });
+
+  it("moves long buffers that start off a word, in either mode and with either select", function () {
+    assert.equal(check(this, "transfers"), 4);
+    for (let i = 1; i <= 4; i++) assert.deepEqual(chip.peek(0x1001 * i, image.length), image);
+  });
+
+  it("refuses what the platform cannot do, with the reason", function () {
+    assert.deepEqual(check(this, "refusals"), [
+      "accepted",
+      "ARGUMENT: maxRead is 1 to 255 on this platform",
+      "UNSUPPORTED: the Pico opens a set of SPI pins only once: to share them, open them yourself and pass `spi`",
+      "ARGUMENT: the SPI port cannot be opened: invalid hz",
+      "ARGUMENT: the SPI port cannot be opened: in use",
+    ]);
+  });
+
+  it("shares a port that the app has opened", function () {
+    assert.deepEqual(check(this, "shared"), [...image.subarray(0, 4)]);
+    assert.deepEqual(chip.peek(0x1000, image.length), image);
+  });
+
+  it("ends the frame when the bus throws", function () {
+    assert.deepEqual(check(this, "busError"), ["bus error", image[0], image[1]]);
+  });
+
+  it("leaves the app's own pin interrupts working after ASI", function () {
+    chip = new EmulatedChip("TH25D-20LA");
+    const press = (line, { gpio }) => line === "press" && gpio[15].setInputValue(true);
+    assert.equal(check(this, "button", press), 1);
+  });
+
+  it("waits at least as long as it is asked to, and little longer", function () {
+    assert.deepEqual(check(this, "delays"), [true, true, true, true]);
+  });
+});
+
+describe("the examples on the Pico", () => {
+  it("logger: keeps its count and its records across starts", function () {
+    const chip = new EmulatedChip("GPR25L1603E");
+    const start = () => boot(this, "examples/moddable/logger", { chip, until: /records$/ });
+    assert.deepEqual(start(), ["start 1 on the GPR25L1603E", "1 records"]);
+    chip.resetHost();
+    assert.deepEqual(start(), ["start 2 on the GPR25L1603E", "2 records"]);
+  });
+
+  for (const name of ["LE25S161", "LE25S80FD", "TH25D-20LA", "GPR25L1603E"]) {
+    it(`self-test: passes on the ${name}`, function () {
+      const options = { chip: new EmulatedChip(name), until: /passed|FAILED/ };
+      assert.equal(boot(this, "examples/moddable/self-test", options).at(-1), "all passed");
+    });
+  }
+});
