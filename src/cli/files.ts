@@ -8,30 +8,58 @@ import { about } from "./failure.js";
 
 export const MAX_FILE = 64 * MIB;
 
+const STANDARD_INPUT = "-";
+const POLL_MS = 10;
+
+/** How a message names an input. */
+export function inputName(path: string): string {
+  return path === STANDARD_INPUT ? "standard input" : path;
+}
+
+/** Another process may have made standard input non-blocking, and then a read does not wait. */
+function readSome(file: number, into: Buffer): number {
+  for (;;) {
+    try {
+      return fs.readSync(file, into);
+    } catch (failure) {
+      const { code } = failure as NodeJS.ErrnoException;
+      // Windows ends a pipe with an error.
+      if (code === "EOF") return 0;
+      if (code !== "EAGAIN") throw failure;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);
+    }
+  }
+}
+
+/** "-" is standard input. */
 export function readInput(path: string, limit = MAX_FILE): Buffer {
-  return about(path, () => {
+  return about(inputName(path), () => {
     const tooLarge = () => new Error(`the file is larger than the limit of ${size(limit)}`);
-    const file = fs.openSync(path, "r");
+    const file = path === STANDARD_INPUT ? 0 : fs.openSync(path, "r");
     try {
       if (fs.fstatSync(file).size > limit) throw tooLarge();
       // A pipe or a device states no size, and may never end. Untouched pages cost no memory.
       const buffer = Buffer.allocUnsafe(limit + 1);
       for (let length = 0; length <= limit;) {
-        const read = fs.readSync(file, buffer, length, buffer.length - length, null);
+        const read = readSome(file, buffer.subarray(length));
         if (!read) return Buffer.from(buffer.subarray(0, length));
         length += read;
       }
       throw tooLarge();
     } finally {
-      fs.closeSync(file);
+      if (path !== STANDARD_INPUT) fs.closeSync(file);
     }
   });
+}
+
+function inodeOf({ dev, ino }: fs.BigIntStats): string {
+  return `${dev}:${ino}`;
 }
 
 /** The same for every name of one file, through links too, whether or not it exists yet. */
 function identityOf(path: string): string {
   const stats = fs.statSync(path, { bigint: true, throwIfNoEntry: false });
-  if (stats) return `${stats.dev}:${stats.ino}`;
+  if (stats) return inodeOf(stats);
   return join(fs.realpathSync(dirname(resolve(path))), basename(path));
 }
 
@@ -39,7 +67,8 @@ function identityOf(path: string): string {
 export function checkOutputs(outputs: (string | undefined)[], inputs: (string | undefined)[]) {
   const taken = new Map<string, string>();
   for (const path of inputs) {
-    if (path && fs.existsSync(path)) taken.set(identityOf(path), "an input");
+    if (path === STANDARD_INPUT) taken.set(inodeOf(fs.fstatSync(0, { bigint: true })), "an input");
+    else if (path && fs.existsSync(path)) taken.set(identityOf(path), "an input");
   }
   for (const path of outputs) {
     if (path === undefined) continue;

@@ -52,6 +52,15 @@ describe("cli: conventions", () => {
     if (fs.existsSync("/dev/zero")) await refused(/limit of 1 MiB/, "sfdp", "/dev/zero");
   });
 
+  it("reads standard input for -, and does not write over it", () => {
+    const piping = (options, ...args) =>
+      spawnSync(process.execPath, [MAIN, ...args], { ...options, encoding: "utf8" });
+    assert.match(piping({ input: dump }, "inspect", "-").stdout, /^standard input: 128 KiB, 3/);
+    const stdio = [fs.openSync(file("in", dump)), "pipe", "pipe"];
+    assert.match(piping({ stdio }, "log", "export", "-", "-o", file("in")).stderr, /also an input/);
+    fs.closeSync(stdio[0]);
+  });
+
   it("never writes to an input, under any of its names", async () => {
     const input = file("in.bin", dump);
     fs.symlinkSync(input, file("soft"));

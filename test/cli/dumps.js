@@ -9,6 +9,7 @@ import { openLog } from "spi-nor/log";
 import { createSha256, sha256 } from "spi-nor/node";
 import { openUpdates } from "spi-nor/ota";
 import { openSettings } from "spi-nor/settings";
+import { imageRegion, NATIVE } from "../../dist/lib/src/cli/dump/memory-region.js";
 
 export const SECTOR = 4096;
 export const HASHES = { sha256, createSha256 };
@@ -46,17 +47,17 @@ export async function mixedDump() {
   return { dump: dump(32), records };
 }
 
-/** A log of these `[time, content]`. Content that is not a Buffer is stored as JSON. */
+/** A log of these `[time, content]`, made without a chip. What is no Buffer goes in as JSON. */
 export async function logDump(entries, sectors = 16) {
-  const { region, dump } = await device();
-  const log = await openLog(region(0, sectors));
+  const dump = Buffer.alloc(sectors * SECTOR, 0xff);
+  const log = await openLog(imageRegion(dump), NATIVE);
   const ids = await log.appendBatch(
     entries.map(([time, content]) => ({
       time,
       data: Buffer.isBuffer(content) ? content : Buffer.from(JSON.stringify(content)),
     })),
   );
-  return { dump: dump(sectors), ids };
+  return { dump, ids };
 }
 
 /** Changes a header of `size` bytes, and gives it the CRC that fits. */

@@ -109,6 +109,7 @@ describe("cli: settings", () => {
     ["half a byte", /"k" must be/, '{"k": {"hex": "abc"}}'],
     ["a repeated key", /line 3: "a" is given twice/, '{\n"a": "1",\n"a": "2"}'],
     ["bad syntax", /line 2: not valid JSON \(comma expected\)/, '{"a": "1"\n"b": "2"}'],
+    ["NaN", /not valid JSON \(invalid symbol\) at NaN$/m, '{"a": NaN}'],
     ["a list", /must be an object/, "[]"],
     ["an empty file", /not valid JSON/, ""],
     ["endless nesting", /in\.json/, "[".repeat(1e5)],

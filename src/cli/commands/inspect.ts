@@ -40,7 +40,9 @@ export function addInspect(parent: Command, terminal: Terminal): void {
       const reports = [];
       for (const found of dump.regions) reports.push(await summarise(dump, found, terminal));
 
-      const lines = [`${path}: ${size(dump.bytes.length)}, ${count(reports.length, "region")}`];
+      const lines = [
+        `${dump.name}: ${size(dump.bytes.length)}, ${count(reports.length, "region")}`,
+      ];
       lines.push(...reports.flatMap((report) => ["", ...report.lines]));
       const otherData = dump.otherData();
       if (otherData.length) {

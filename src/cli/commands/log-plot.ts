@@ -85,7 +85,7 @@ async function plotLog(path: string, options: Options, range: Range, terminal: T
 
   // Loading the DOM that d3 draws in would slow the start of every other command.
   const { drawPlot } = await import("../plot/draw.js");
-  const title = options.title ?? `Log in ${basename(path)}`;
+  const title = options.title ?? `Log in ${basename(dump.name)}`;
   const svg = drawPlot({ title, series, timeline, notes });
   if (output) {
     writeOutput(output, svg);

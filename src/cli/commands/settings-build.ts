@@ -7,7 +7,7 @@ import { examples, jsonOption, parseChip, parseSectors, type JsonOption } from "
 import { address, count, MIB, size } from "../display.js";
 import { imageRegion, NATIVE } from "../dump/memory-region.js";
 import { about, reasonOf } from "../failure.js";
-import { checkOutputs, MAX_FILE, readInput, writeOutput } from "../files.js";
+import { checkOutputs, inputName, MAX_FILE, readInput, writeOutput } from "../files.js";
 import { parseSettingsJson } from "../formats/settings-json.js";
 import type { Terminal } from "../terminal.js";
 
@@ -38,7 +38,8 @@ async function build(path: string, options: Options, terminal: Terminal): Promis
   const { output, offset = 0 } = options;
   const file = readInput(path, MAX_JSON);
   checkOutputs([output], [path]);
-  const values = about(path, () => parseSettingsJson(file));
+  const name = inputName(path);
+  const values = about(name, () => parseSettingsJson(file));
   const image = blankImage(options);
 
   const region = imageRegion(image.subarray(offset, offset + options.size));
@@ -48,7 +49,7 @@ async function build(path: string, options: Options, terminal: Terminal): Promis
   for (const [key, value] of values) {
     await settings.set(key, value).catch((cause: FlashError) => {
       const advice = cause.code === "FULL" ? "; give a larger --size" : "";
-      throw new Error(`${path}: "${key.slice(0, 64)}": ${reasonOf(cause)}${advice}`, { cause });
+      throw new Error(`${name}: "${key.slice(0, 64)}": ${reasonOf(cause)}${advice}`, { cause });
     });
     onProgress(++stored, values.size);
   }

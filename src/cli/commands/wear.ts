@@ -43,7 +43,7 @@ async function showWear(path: string, options: Options, terminal: Terminal): Pro
     const details = [...describe(wear, endurance), ...problemLines(wear.problems)];
     lines.push("", heading(found), ...indent(details));
   }
-  if (svg) writeOutput(svg, drawWearMap(path, logs, endurance));
+  if (svg) writeOutput(svg, drawWearMap(dump.name, logs, endurance));
   terminal.report(options, { endurance, logs }, lines.slice(1));
 }
 

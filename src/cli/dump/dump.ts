@@ -3,7 +3,7 @@ import type { Region } from "../../region/region.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { address, count, size } from "../display.js";
 import { about, reasonOf } from "../failure.js";
-import { readInput } from "../files.js";
+import { inputName, readInput } from "../files.js";
 import { overlap, type Extent } from "./extent.js";
 import { findRegions, type Found, type Kind } from "./find.js";
 import { dumpRegion } from "./memory-region.js";
@@ -15,14 +15,16 @@ export interface Reading {
 
 /** A file that was read from a chip, and the regions in it. */
 export class Dump {
+  readonly name: string;
   readonly bytes: Buffer;
   readonly regions: Found[];
 
   /** Fails if the file holds no region at all. */
-  constructor(readonly path: string) {
+  constructor(path: string) {
+    this.name = inputName(path);
     this.bytes = readInput(path);
-    this.regions = about(path, () => findRegions(this.bytes));
-    if (!this.regions.length) throw new Error(`${path}: ${whyNothing(this.bytes)}`);
+    this.regions = about(this.name, () => findRegions(this.bytes));
+    if (!this.regions.length) throw new Error(`${this.name}: ${whyNothing(this.bytes)}`);
   }
 
   /** The regions of these kinds, or just the one at `offset`. Fails if there is none. */
@@ -33,13 +35,13 @@ export class Dump {
     if (chosen.length) return chosen;
     const where = offset === undefined ? "" : ` at ${address(offset)}`;
     const present = this.regions.map(nameOf).join(", ");
-    throw new Error(`${this.path}: no ${kinds.join(" or ")} region${where}; it has ${present}`);
+    throw new Error(`${this.name}: no ${kinds.join(" or ")} region${where}; it has ${present}`);
   }
 
   selectOne(kind: Kind, offset?: number): Found {
     const chosen = this.select([kind], offset);
     if (chosen.length === 1) return chosen[0];
-    throw new Error(`${this.path} has ${chosen.map(nameOf).join(", ")}; choose one with --offset`);
+    throw new Error(`${this.name} has ${chosen.map(nameOf).join(", ")}; choose one with --offset`);
   }
 
   /** Runs `reader` on the region, and adds the problems that show from outside it. */

@@ -11,7 +11,7 @@ import {
   type ParseError,
 } from "jsonc-parser";
 import type { Value } from "../../storage/settings/index.js";
-import { hex } from "../display.js";
+import { hex, shorten } from "../display.js";
 import { bytesOfHex } from "./hex-text.js";
 import { decodeTextFile, lineAt } from "./text.js";
 
@@ -91,8 +91,10 @@ function parseSettings(text: string): Map<string, Value> {
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true });
   if (errors.length) {
-    const words = printParseErrorCode(errors[0].error).replace(/\B[A-Z]/g, " $&");
-    throw new Flaw(errors[0], `not valid JSON (${words.toLowerCase()})`);
+    const [{ error, offset, length }] = errors;
+    const words = printParseErrorCode(error).replace(/\B[A-Z]/g, " $&");
+    const near = length ? ` at ${shorten(text.slice(offset, offset + length), 24)}` : "";
+    throw new Flaw({ offset }, `not valid JSON (${words.toLowerCase()})${near}`);
   }
   if (root?.type !== "object") throw new Error("the JSON must be an object of keys and values");
   return new Map([...membersOf(root)].map(([key, node]) => [key, valueOf(key, node)]));
