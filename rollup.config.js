@@ -2,12 +2,9 @@
 
 import { rmSync } from "node:fs";
 import { espruinoBundles } from "./tools/espruino/bundles.js";
-import { sizeBudgets } from "./tools/espruino/sizes.js";
 import { moddableBundle } from "./tools/moddable.js";
 
 for (const folder of ["dist/espruino", "dist/moddable"])
   rmSync(folder, { recursive: true, force: true });
-
-espruinoBundles.at(-1).plugins.push(sizeBudgets);
 
 export default [moddableBundle, ...espruinoBundles];

@@ -22,8 +22,17 @@ export interface FlashError extends Error {
 }
 
 /** A plain Error with a code, because Espruino cannot subclass Error. */
-export function fail(code: ErrorCode, message: string): never {
+export function coded(code: ErrorCode, message: string): FlashError {
   const error = new Error(message) as FlashError;
   error.code = code;
-  throw error;
+  return error;
+}
+
+export function fail(code: ErrorCode, message: string): never {
+  throw coded(code, message);
+}
+
+/** Anything can be thrown, and a port's or a user's errors have no code. */
+export function codeOf(failure: unknown): ErrorCode | undefined {
+  return failure ? (failure as FlashError).code : undefined;
 }

@@ -6,7 +6,7 @@ import { READ_SFDP } from "./opcodes.js";
 export function readSfdp(device: Device, address: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
   const head = new Uint8Array([READ_SFDP, address >> 16, address >> 8, address, 0]);
-  device.wire.transfer(head, undefined, bytes);
+  device.transfer(head, undefined, bytes);
   return bytes;
 }
 

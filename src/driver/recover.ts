@@ -1,9 +1,16 @@
-/** Brings the chip to standby from any state, at the start and after a failure. */
+/**
+ * Brings the chip to standby from any state, at the start and after a failure. The steps stand in
+ * the order in which they run.
+ *
+ * Until the chip is identified they send only FFh, ABh, 05h and 9Fh, which every chip tolerates.
+ * They never reset the chip: that would destroy a write in progress.
+ */
 
 import type { Chip, Suspend } from "../chips/chip.js";
-import type { Step } from "../jobs/step.js";
+import { finish, goOn, type Task } from "../jobs/task.js";
 import type { Device } from "./device.js";
 import { READ_ID, READ_STATUS, STATUS_BUSY, WAKE, WRITE_DISABLE } from "./opcodes.js";
+import { polling } from "./waiting.js";
 
 /** The longest power-up and wake-up time of any of the chips. */
 const SETTLE_TIME = 500;
@@ -11,59 +18,88 @@ const SETTLE_TIME = 500;
 const LONGEST_FF_STATUS = 100e3;
 const FIRST_POLL = 8e3;
 
-/**
- * Until `identify` has run, this sends only FFh, ABh, 05h and 9Fh, which every chip tolerates.
- * It never resets the chip: that would destroy a write in progress.
- */
-export function recover(
-  device: Device,
-  candidates: readonly Chip[],
-  identify: () => void,
-  next: Step,
-): Step {
-  const pending = device.operation;
-  let longest = pending ? pending.timing.max : 0;
-  let silent: Suspend | undefined;
+/** @internal */
+interface Recovery extends Task {
+  device: Device;
+  /** The longest that the chip may stay busy. */
+  longest: number;
+  /** How to resume a candidate that hides its ID while it is suspended. */
+  silent?: Suspend;
+  identify(): void;
+}
+
+/** `identify` finds out which of the candidates the chip is, or fails. */
+export function recover(device: Device, candidates: readonly Chip[], identify: () => void): Task {
+  const task: Recovery = { step: wakeUp, wait: device.deafFor, device, longest: 0, identify };
   for (const chip of candidates) {
-    if (!pending) longest = Math.max(longest, chip.erases[chip.erases.length - 1].max);
-    if (chip.suspend && chip.suspend.hidesId) silent = chip.suspend;
+    task.longest = Math.max(task.longest, chip.erases[chip.erases.length - 1].max);
+    if (chip.suspend && chip.suspend.hidesId) task.silent = chip.suspend;
   }
-  const whenReady = (then: Step): Step => {
-    const status = device.command(READ_STATUS, 1);
-    const max = status === 0xff ? LONGEST_FF_STATUS : longest;
-    return status & STATUS_BUSY ? device.awaitReady({ typical: FIRST_POLL, max }, then) : then;
-  };
-  const resume = (suspend: Suspend | undefined, status: number, then: Step): Step => {
-    if (suspend && status & suspend.mask) device.command(suspend.resume);
-    return whenReady(then);
-  };
+  // A program may lie inside a suspended erase, which then takes longer still.
+  if (device.operation && !device.chip.suspend) task.longest = device.operation.max;
+  device.recovering = true;
+  device.enter("ready");
+  return task;
+}
 
-  // A line that floats or is stuck gives 00h or FFh, which is no manufacturer's code.
-  const answers = () => (device.command(READ_ID, 3) >> 16) % 0xff;
+function wakeUp(task: Recovery): Task {
+  const device = task.device;
+  device.deafFor = 0;
+  device.clock.delay(SETTLE_TIME);
+  endContinuousRead(device);
+  device.command(WAKE, 0);
+  device.clock.delay(SETTLE_TIME);
+  device.queue.spent += 2 * SETTLE_TIME;
+  return goOn(task, askForId, whileBusy(task));
+}
 
-  const restore = (): Step => {
-    for (const opcode of device.part.startup || []) device.command(opcode);
-    device.command(WRITE_DISABLE);
-    device.operation = undefined;
-    device.asleep = device.unsure = false;
-    return device.scheduler.wait(device.part.powerUp || 0, next);
-  };
-  const identified = (): Step => {
-    identify();
-    return resume(device.part.suspend, device.readStatus(), restore);
-  };
+function askForId(task: Recovery): Task {
+  if (givesId(task.device)) return goOn(task, identifyChip);
+  // A chip that gives its status but not its ID is suspended, and so takes the resume opcode.
+  resume(task.device, task.silent, task.device.command(READ_STATUS, 1));
+  return goOn(task, askAgain, whileBusy(task));
+}
 
-  device.timer.delay(SETTLE_TIME);
-  // Eight clocks end a quad continuous read before the chip drives the lanes; a dual one needs 16.
-  device.command(0xff);
-  device.wire.transfer(new Uint8Array([0xff, 0xff]));
-  device.command(WAKE);
-  device.timer.delay(SETTLE_TIME);
-  return whenReady(() => {
-    if (answers()) return identified;
-    // A chip that gives its status but not its ID is suspended, and so takes the resume opcode.
-    return resume(silent, device.command(READ_STATUS, 1), () =>
-      answers() ? identified : device.noChip(),
-    );
-  });
+function askAgain(task: Recovery): Task {
+  if (!givesId(task.device)) task.device.noChip();
+  return goOn(task, identifyChip);
+}
+
+function identifyChip(task: Recovery): Task {
+  const device = task.device;
+  task.identify();
+  resume(device, device.chip.suspend, device.readStatus());
+  return goOn(task, restore, whileBusy(task));
+}
+
+function restore(task: Recovery): Task {
+  const device = task.device;
+  device.startUp();
+  device.command(WRITE_DISABLE, 0);
+  device.operation = undefined;
+  device.recovering = false;
+  task.wait = device.chip.powerUp;
+  return goOn(task, finish);
+}
+
+/** Eight clocks end a quad one before the chip drives the lanes; a dual one needs 16. */
+export function endContinuousRead(device: Device): void {
+  device.command(0xff, 0);
+  device.transfer(new Uint8Array([0xff, 0xff]));
+}
+
+function whileBusy(task: Recovery): Task | void {
+  const status = task.device.command(READ_STATUS, 1);
+  const max = status === 0xff ? LONGEST_FF_STATUS : task.longest;
+  if (status & STATUS_BUSY) return polling(task.device, { typical: FIRST_POLL, max }, 0);
+}
+
+function resume(device: Device, suspend: Suspend | undefined, status: number): void {
+  if (suspend && status & suspend.mask) device.command(suspend.resume, 0);
+}
+
+/** A line that floats or is stuck gives 00h or FFh, which is no manufacturer's code. */
+function givesId(device: Device): boolean {
+  const manufacturer = device.command(READ_ID, 3) >> 16;
+  return manufacturer !== 0 && manufacturer !== 0xff;
 }

@@ -20,9 +20,14 @@ export interface Bus {
   readonly hz: number;
   /**
    * One chip-select frame: clock out `head`, then `send`, then fill `receive`.
-   * Chip select is released even when this throws.
+   * Chip select is released even when this throws. The driver reuses the arrays afterwards.
    */
   transfer(head: Uint8Array, send?: Uint8Array, receive?: Uint8Array): void;
+  /**
+   * A faster way to the same end as `transfer`, for a frame of one opcode and a reply of 0, 1 or 3
+   * bytes. It gives the reply as one big-endian number.
+   */
+  transferOpcode?(opcode: number, replyBytes: number): number;
 
   /** How many data lines `transferWide` can use. */
   readonly lanes?: Lanes;

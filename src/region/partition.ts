@@ -1,52 +1,56 @@
 import { fail } from "../common/errors.js";
-import { RegionCalls, type Action } from "./region-calls.js";
-import { checkRange, type JobOptions, type Region } from "./region.js";
+import { optionsOf, toBytes, type Data } from "../common/values.js";
+import { isOwn } from "./medium.js";
+import {
+  checkRange,
+  checkRegion,
+  REGION_CALLS,
+  type DataRegion,
+  type JobOptions,
+  type Region,
+} from "./region.js";
 
 export interface PartitionOptions {
   readOnly?: boolean;
 }
 
-type Call = (address: number, what: number | Uint8Array, options?: JobOptions) => unknown;
+/** @internal */
+export interface Delegating extends Region {
+  /** The user's Region that all of this one's calls end up in. */
+  root?: Region;
+}
 
-class Partition extends RegionCalls implements Region {
-  readonly pageSize: number;
-  readonly sectorSize: number;
-  readonly eraseSize: number;
-  readonly offset: number;
+type Call = (address: number, what: number | Data, options?: JobOptions) => unknown;
 
-  constructor(
-    private readonly parent: Region,
-    private readonly start: number,
-    readonly size: number,
-    readonly readOnly: boolean,
-  ) {
-    super();
-    this.pageSize = parent.pageSize;
-    this.sectorSize = parent.sectorSize;
-    this.eraseSize = parent.eraseSize;
-    this.offset = (parent.offset || 0) + start;
-  }
+/** A partition of a user's Region, whose calls check their range and go on to the parent's. */
+function delegating(
+  parent: Delegating,
+  start: number,
+  size: number,
+  readOnly: boolean,
+): DataRegion {
+  const region = {
+    root: parent.root || parent,
+    size,
+    readOnly,
+    offset: (parent.offset || 0) + start,
+    pageSize: parent.pageSize,
+    sectorSize: parent.sectorSize,
+    eraseSize: parent.eraseSize,
+  } as Delegating & DataRegion;
 
-  /** @internal */
-  perform<T>(
-    action: Action,
-    address: number,
-    what: number | Uint8Array,
-    options?: JobOptions,
-    blocking?: boolean,
-  ): T {
-    try {
-      // Data of the wrong type has no length to check; the parent refuses it.
-      const length = what instanceof Uint8Array ? what.length : action === "write" ? 0 : what;
-      checkRange(this.size, address, length, 1);
-      if (this.readOnly && action !== "read") fail("PROTECTED", "the partition is read-only");
-    } catch (failure) {
-      if (blocking) throw failure;
-      return Promise.reject(failure) as T;
-    }
-    const method = blocking ? (`${action}Sync` as const) : action;
-    return (this.parent[method] as Call)(this.start + address, what, options) as T;
-  }
+  REGION_CALLS.forEach((name) => {
+    const forward: Call = (address, given, options) => {
+      const what = name.startsWith("write") ? toBytes(given as Data, "data") : given;
+      checkRange(size, address, what instanceof Uint8Array ? what.length : (what as number), 1);
+      if (readOnly && !name.startsWith("read")) fail("PROTECTED", "the partition is read-only");
+      return (parent[name] as Call)(start + address, what, options);
+    };
+    const promised: Call = (address, what, options) =>
+      new Promise((resolve) => resolve(forward(address, what, options)));
+    (region[name] as Call) = name.endsWith("Sync") ? forward : promised;
+  });
+  return region;
 }
 
 /** A bounded view of `region`, with addresses of its own that start at 0. */
@@ -55,8 +59,11 @@ export function partition(
   offset: number,
   size: number,
   options?: PartitionOptions,
-): Region {
+): DataRegion {
+  checkRegion(region);
   checkRange(region.size, offset, size, region.sectorSize);
   if (!size) fail("RANGE", "a partition cannot be empty");
-  return new Partition(region, offset, size, !!(region.readOnly || (options && options.readOnly)));
+  const readOnly = !!(optionsOf(options).readOnly || region.readOnly);
+  if (isOwn(region)) return region.narrowed(offset, size, readOnly);
+  return delegating(region, offset, size, readOnly);
 }

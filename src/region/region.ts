@@ -1,8 +1,12 @@
 import { fail } from "../common/errors.js";
+import { checkType, type Data } from "../common/values.js";
 
 export interface JobOptions {
-  /** Called as the job advances, and last with `done` equal to `total`. */
-  onProgress?(done: number, total: number): void;
+  /**
+   * Called as the job advances, and last with `done` equal to `total`. An error that it throws
+   * ends the job, unless the work is done.
+   */
+  onProgress?(done: number, total: number): unknown;
   /** Reads back what was written or erased, and fails with VERIFY on a difference. */
   verify?: boolean;
 }
@@ -34,14 +38,38 @@ export interface Region {
   eraseSync(address: number, length: number, options?: JobOptions): void;
 }
 
-export function checkBytes(data: unknown): asserts data is Uint8Array {
-  if (!(data instanceof Uint8Array)) fail("ARGUMENT", "data must be a Uint8Array");
+/** A flash or a partition. A user's own Region need take no more than a Uint8Array. */
+export interface DataRegion extends Region {
+  write(address: number, data: Data, options?: JobOptions): Promise<void>;
+  writeSync(address: number, data: Data, options?: JobOptions): void;
+}
+
+export const REGION_CALLS = [
+  "read",
+  "write",
+  "erase",
+  "readSync",
+  "writeSync",
+  "eraseSync",
+] as const;
+
+export function checkRegion(region: Region): void {
+  const has = (name: (typeof REGION_CALLS)[number]) => typeof region[name] === "function";
+  if (!region || !REGION_CALLS.every(has)) {
+    fail("ARGUMENT", "region must be an open flash or a partition, with its six calls");
+  }
 }
 
 /** Passes only whole multiples of `unit` that lie within `size`. */
 export function checkRange(size: number, address: number, length: number, unit: number): void {
-  const whole = address >>> 0 === address && length >>> 0 === length;
+  const whole =
+    typeof address === "number" &&
+    typeof length === "number" &&
+    address >>> 0 === address &&
+    length >>> 0 === length;
   if (!whole || address + length > size) {
+    checkType(address, "number", "address");
+    checkType(length, "number", "length");
     fail("RANGE", `${length} bytes at ${address} is no range within ${size} bytes`);
   }
   if (address % unit || length % unit) {

@@ -1,5 +1,4 @@
 import { fail, type FlashError } from "../common/errors.js";
-import type { Action } from "../region/region-calls.js";
 import type { Region } from "../region/region.js";
 import type { Step } from "../jobs/step.js";
 import { SECTOR } from "./sizes.js";
@@ -62,7 +61,7 @@ export class Runner {
   }
 
   call(
-    method: Action,
+    method: "read" | "write" | "erase",
     address: number,
     what: Uint8Array | number,
     next: (bytes?: Uint8Array) => Step | void,

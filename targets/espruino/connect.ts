@@ -1,5 +1,6 @@
 import type { Chip } from "../../src/chips/chip.js";
-import { openFlash, type Flash, type FlashOptions } from "../../src/driver/flash.js";
+import type { Flash } from "../../src/driver/flash.js";
+import { openFlash, type FlashOptions } from "../../src/driver/open.js";
 import type { Bus } from "../../src/hal/index.js";
 import { clock } from "./clock.js";
 

@@ -5,7 +5,7 @@ import type { SpiBus } from "./connect.js";
 /** Lets the bus of a flash from `connect` leave a frame open. Any other bus stays as it is. */
 export function withFrames(flash: Flash): Flash {
   const device = flash && (flash as OpenFlash).device;
-  const bus = device && (device.wire as SpiBus);
+  const bus = device && (device.bus as SpiBus);
   if (!bus || !bus.spiPort) return flash;
   const spi = bus.spiPort;
   const endFrame = () => digitalWrite(bus.selectPin as Pin, 1);

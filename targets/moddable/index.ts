@@ -1,5 +1,6 @@
 import { ALL_CHIPS } from "../../src/chips/all.js";
-import { openFlash, type Flash, type FlashOptions } from "../../src/driver/flash.js";
+import type { Flash } from "../../src/driver/flash.js";
+import { openFlash, type FlashOptions } from "../../src/driver/open.js";
 import { spiBus, type SpiOptions } from "./bus.js";
 import { createClock } from "./clock.js";
 

@@ -56,32 +56,24 @@ describe("driver: read, write and erase", () => {
     it(`${name}: refuses a bad range before anything is sent`, async () => {
       const { chip, flash } = await rig(name);
       const one = new Uint8Array(1);
-      for (const bad of [
-        -1,
-        0.5,
-        NaN,
-        Infinity,
-        "0",
-        undefined,
-        null,
-        2 ** 32,
-        flash.size + 4096,
-      ]) {
-        await rejects(flash.read(bad, 1), "RANGE");
-        await rejects(flash.read(0, bad), "RANGE");
-        await rejects(flash.write(bad, one), "RANGE");
-        await rejects(flash.erase(bad, 4096), "RANGE");
-        await rejects(flash.erase(0, bad), "RANGE");
-        throws(() => flash.readSync(bad, 1), "RANGE");
-        throws(() => flash.writeSync(bad, one), "RANGE");
-        throws(() => flash.eraseSync(0, bad), "RANGE");
+      const outOfRange = [-1, 0.5, NaN, Infinity, 2 ** 32, flash.size + 4096];
+      for (const bad of [...outOfRange, "0", undefined, null]) {
+        const code = outOfRange.includes(bad) ? "RANGE" : "ARGUMENT";
+        await rejects(flash.read(bad, 1), code);
+        await rejects(flash.read(0, bad), code);
+        await rejects(flash.write(bad, one), code);
+        await rejects(flash.erase(bad, 4096), code);
+        await rejects(flash.erase(0, bad), code);
+        throws(() => flash.readSync(bad, 1), code);
+        throws(() => flash.writeSync(bad, one), code);
+        throws(() => flash.eraseSync(0, bad), code);
       }
       await rejects(flash.write(flash.size - 1, new Uint8Array(2)), "RANGE");
       await rejects(flash.erase(100, 4096), "ALIGNMENT");
       await rejects(flash.erase(0, 4097), "ALIGNMENT");
-      for (const bad of ["text", [1], 4096, undefined, new Uint16Array(1)])
+      for (const bad of [["1"], [256], 4096, undefined, { length: 1 }])
         await rejects(flash.write(0, bad), "ARGUMENT");
-      await rejects(flash.erase(0, new Uint8Array(4096)), "RANGE");
+      await rejects(flash.erase(0, new Uint8Array(4096)), "ARGUMENT");
       await flash.write(flash.size, new Uint8Array(0));
       await flash.erase(0, 0);
       assert.equal((await flash.read(flash.size, 0)).length, 0);
@@ -214,7 +206,7 @@ describe("partition", () => {
     await rejects(first.read(-1, 1), "RANGE");
     await rejects(first.erase(8192, 4096), "RANGE");
     await rejects(first.erase(1, 4096), "ALIGNMENT");
-    await rejects(first.write(0, "text"), "ARGUMENT");
+    await rejects(first.write(0, 7), "ARGUMENT");
     throws(() => inner.readSync(0, 4097), "RANGE");
     throws(() => partition(flash, 100, 4096), "ALIGNMENT");
     throws(() => partition(first, 4096, 8192), "RANGE");

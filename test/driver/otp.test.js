@@ -49,7 +49,7 @@ describe("OTP", () => {
       for (const area of [-1, count, 0.5, NaN])
         await rejects(areas.lock(area, { permanent: true }), "RANGE");
       await rejects(areas.write(0, size - 1, pattern(2)), "RANGE");
-      await rejects(areas.write(0, 0, "id"), "ARGUMENT");
+      await rejects(areas.write(0, 0, 7), "ARGUMENT");
       assert.equal(chip.stats.frames, 0);
     });
   }

@@ -86,7 +86,7 @@ describe("log", () => {
     const { chip, region } = await regionRig("LE25S161", 2);
     const log = await openLog(region);
     chip.resetStats();
-    await rejects(log.append("text"), "ARGUMENT");
+    await rejects(log.append(7), "ARGUMENT");
     await rejects(log.append(new Uint8Array(3935)), "RANGE");
     for (const time of [NaN, Infinity, "5"]) await rejects(log.append(pattern(1), time), "RANGE");
     await rejects(log.appendBatch([{ data: pattern(1) }, {}]), "ARGUMENT");

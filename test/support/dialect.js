@@ -34,7 +34,7 @@ export const METHODS = {
 };
 
 export const GLOBALS = (
-  "Array DataView Date Error Infinity Int16Array Math Object Promise Uint8Array isFinite parseInt undefined " +
+  "Array ArrayBuffer DataView Date Error Infinity Int16Array Math Object Promise Uint8Array isFinite parseInt undefined " +
   "E Modules clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
 ).split(" ");
 

@@ -1,13 +1,30 @@
+import type { Timing } from "../../chips/chip.js";
 import { fail } from "../../common/errors.js";
-import type { Pin } from "../../hal/index.js";
-import type { Step } from "../../jobs/step.js";
-import type { Operation } from "../device.js";
+import type { Bus, Pin } from "../../hal/index.js";
+import { finish, goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
+import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
-import type { Job } from "../scheduler.js";
-import { deviceOf, frameBus, install, required } from "./extension.js";
+import { polling } from "../waiting.js";
+import { checkPin, deviceOf, frameBus, install, required } from "./extension.js";
 
 /** How often a blocking call looks at the pin. */
 const SPIN = 20;
+
+/**
+ * A wait for SO to fall. Like the core's waits it reads no clock, so one that jumps does no harm.
+ * @internal
+ */
+interface EdgeWait extends TaskOf<number> {
+  device: Device;
+  pin: Required<Pin>;
+  timing: Timing;
+  /** The time that the operation is known to have had. */
+  waited: number;
+  /** Ends the frame. It is `device.leave` while the frame is open. */
+  leave(): void;
+  cancelWatch?: () => void;
+  cancelLimit?: () => void;
+}
 
 /**
  * Waits for programs and erases by the active status interrupt instead of by polling: the chip
@@ -15,70 +32,98 @@ const SPIN = 20;
  */
 export function useAsi(flash: Flash, pin: Pin): void {
   const device = deviceOf(flash);
-  const opcode = required(device, device.part.asi, "active status interrupt");
-  if (!pin || !pin.watch) fail("ARGUMENT", "ASI needs a pin that can be watched");
-  if (device.wire.shared) {
+  required(device, device.chip.asi, "active status interrupt");
+  checkPin(pin, "watch", "pin");
+  checkPin(pin, "read", "pin");
+  if (device.bus.shared) {
     fail("UNSUPPORTED", "ASI keeps the chip selected, so it cannot be used on a shared bus");
   }
-  const watched = pin as Required<Pin>;
   const bus = frameBus(device, "ASI");
-  const clock = device.timer;
-  const scheduler = device.scheduler;
-  const poll = device.awaitReady;
   install(device, "useAsi");
 
-  device.awaitReady = (timing, next) => {
-    if (device.unsure) return poll.call(device, timing, next);
-    const job = scheduler.stepping as Job;
-    const operation: Operation = (device.operation = { timing, waited: 0 });
-    const started = clock.now();
-    let cancels: (() => void)[] = [];
-
-    const disarm = () => {
-      for (const cancel of cancels) cancel();
-      cancels = [];
-    };
-    const leave = () => {
-      device.leave = undefined;
-      job.due = 0;
-      disarm();
-      bus.endFrame();
-    };
-    const wake = () => {
-      job.due = 0;
-      scheduler.pump();
-    };
-
-    const check = (): Step => {
-      const left = started + timing.max + (operation.paused || 0) - clock.now();
-      disarm();
-      if (device.leave !== leave) bus.beginFrame(new Uint8Array([opcode, 0]));
-      device.leave = leave;
-      try {
-        if (!scheduler.blocking && left > 0) {
-          cancels.push(watched.watch(wake));
-          // For an edge that is missed.
-          cancels.push(clock.after(left, () => (cancels.pop(), wake())));
+  device.waitFor = (timing) => {
+    const task: EdgeWait = {
+      step: look,
+      caught: giveUp,
+      wakeable: true,
+      device,
+      pin: pin as Required<Pin>,
+      timing,
+      waited: 0,
+      leave: () => {
+        try {
+          disarm(task);
+        } finally {
+          bus.endFrame();
         }
-        // Read only after arming, so that an edge cannot fall between the two.
-        if (watched.read() && left > 0) {
-          if (scheduler.blocking) return scheduler.wait(SPIN, check);
-          return scheduler.wait(Infinity, check);
-        }
-      } catch (failure) {
-        leave();
-        throw failure;
-      }
-      leave();
-      if (left > 0) {
-        device.operation = undefined;
-        return next;
-      }
-      // The pin may be at fault, so the status register has the last word.
-      const lastPoll = poll.call(device, { typical: 0, max: timing.max }, next);
-      (device.operation as Operation).waited = Infinity;
-      return lastPoll;
+      },
     };
-    return check();
+    return task;
   };
+}
+
+function look(task: EdgeWait): Task | void {
+  const device = task.device;
+  const blocking = device.queue.blocking;
+  if (device.leave !== task.leave) openFrame(task);
+  const inTime = task.waited < task.timing.max;
+  if (blocking) disarm(task);
+  else if (inTime && !task.cancelWatch) arm(task);
+
+  // Read only after arming, so that an edge cannot fall between the two.
+  if (!task.pin.read()) {
+    device.clearBus();
+    device.operation = undefined;
+    return;
+  }
+  if (!inTime) return goOn(task, finish, lastPolls(task));
+  task.wait = blocking ? SPIN : Infinity;
+  if (blocking && !task.woken) task.waited += SPIN;
+  task.woken = false;
+  return task;
+}
+
+/** Also after a suspension, which ends the frame and with it the timer of the limit. */
+function openFrame(task: EdgeWait): void {
+  const device = task.device;
+  device.clearBus();
+  (device.bus as Required<Bus>).beginFrame(new Uint8Array([device.chip.asi as number, 0]));
+  device.leave = task.leave;
+}
+
+function arm(task: EdgeWait): void {
+  const queue = task.device.queue;
+  const job = queue.running as Job;
+  const wake = () => {
+    queue.wake(job);
+    queue.pump();
+  };
+  task.cancelWatch = task.pin.watch(wake);
+  // For an edge that is missed.
+  task.cancelLimit = task.device.clock.after(task.timing.max - task.waited, () => {
+    task.cancelLimit = undefined;
+    task.waited = task.timing.max;
+    wake();
+  });
+}
+
+function disarm(task: EdgeWait): void {
+  const cancelWatch = task.cancelWatch;
+  if (task.cancelLimit) task.cancelLimit();
+  task.cancelLimit = task.cancelWatch = undefined;
+  if (cancelWatch) cancelWatch();
+}
+
+/** The pin may be at fault, so the status register has the last word. */
+function lastPolls(task: EdgeWait): Task {
+  task.device.clearBus();
+  const polls = polling(task.device, task.timing, task.timing.max);
+  polls.wait = 0;
+  polls.woken = true;
+  return polls;
+}
+
+function giveUp(task: EdgeWait, failure: unknown): never {
+  if (task.device.leave === task.leave) task.device.clearBus();
+  throw failure;
 }

@@ -1,38 +1,44 @@
 /** What the optional modules share. */
 
-import { LEFT_OUT } from "../../chips/details.js";
-import { fail, type FlashError } from "../../common/errors.js";
+import { fail } from "../../common/errors.js";
+import { checkType } from "../../common/values.js";
 import type { Bus, Pin } from "../../hal/index.js";
-import type { Step } from "../../jobs/step.js";
+import type { Job, Task, TaskOf } from "../../jobs/task.js";
 import type { Device } from "../device.js";
 import type { Flash, OpenFlash } from "../flash.js";
-import type { Job } from "../scheduler.js";
 
 /**
  * The state that only optional modules keep.
  * @internal
  */
 export interface Extensions {
-  /** Ends the continuous read or open frame that is in the way of any other command. */
-  leave?: () => void;
-  guarded?: boolean;
   /** The names of the modules that have changed how the device works. */
   installed?: string[];
   wpPin?: Pin;
+  /** The non-volatile status bits as they were last seen, which a volatile write may now hide. */
+  lastingStatus?: number;
 }
 
 export type ExtendedDevice = Device & Extensions;
 
 export function deviceOf(flash: Flash): ExtendedDevice {
-  const device =
-    (flash && (flash as OpenFlash).device) || fail("ARGUMENT", "expected an open flash");
-  const details = LEFT_OUT[device.part.name];
-  if (details) Object.assign(device.part, details);
-  return device;
+  const device = flash && flash.chip && (flash as OpenFlash).device;
+  return device || fail("ARGUMENT", "flash must be an open flash, not a partition or a promise");
 }
 
 export function required<T>(device: Device, feature: T | undefined, name: string): T {
-  return feature || fail("UNSUPPORTED", `the ${device.part.name} has no ${name}`);
+  return feature || fail("UNSUPPORTED", `the ${device.chip.name} has no ${name}`);
+}
+
+/** `use` is the call that the module will make of the pin. */
+export function checkPin(pin: Pin | undefined, use: keyof Pin, name: string): void {
+  checkType(pin && pin[use], "function", `${name} must be a pin: its ${use}`);
+}
+
+export function checkPermanent(options: { permanent?: boolean } | undefined): void {
+  if (!options || options.permanent !== true) {
+    fail("ARGUMENT", "this lock can never be undone: pass { permanent: true } to set it");
+  }
 }
 
 /** A module that changes how the device works may do so once. */
@@ -48,72 +54,57 @@ export function install(device: ExtendedDevice, name: string): void {
 /** The name under which useLanes and useLowPower exclude each other. */
 export const COMMAND_CHOICE = "useLanes or useLowPower";
 
-/**
- * Queues a job. `plan` checks the arguments at once and returns the first step, which runs with
- * the chip awake. The promise gives whatever the job puts in its `outcome`.
- */
-export function run<T>(device: Device, plan: (job: Job) => Step): Promise<T> {
-  return device.scheduler.submit(() => {
-    const job: Job = { step: undefined };
-    job.step = device.whenAwake(plan(job));
-    return job;
-  });
+/** Makes a promise call. `plan` checks the arguments at once; its job runs with the chip awake. */
+export function run<T>(device: Device, plan: () => Job): Promise<T> {
+  return device.queue.call(deferred, plan);
 }
 
-/** Runs `step` and all that follow it, then `after`. A failure goes to `caught` instead. */
-export function attempt(
-  step: Step,
-  after: Step,
-  caught: (failure: FlashError) => Step | void,
-): Step {
-  const guarded = (): Step | void => {
-    let next;
-    try {
-      next = step();
-    } catch (failure) {
-      return caught(failure as FlashError);
-    }
-    if (!next) return after();
-    step = next;
-    return guarded;
-  };
-  return guarded;
-}
-
-/** Makes every new frame call `device.leave` first. */
-export function guardBus(device: ExtendedDevice): void {
-  if (device.guarded) return;
-  device.guarded = true;
-  const bus = device.wire as Required<Bus>;
-  const clear = () => {
-    const leave = device.leave;
-    device.leave = undefined;
-    if (leave) leave();
-    return bus;
-  };
-  device.wire = {
-    hz: bus.hz,
-    lanes: bus.lanes,
-    mode: bus.mode,
-    shared: bus.shared,
-    transfer: (head, send, receive) => clear().transfer(head, send, receive),
-    transferWide: bus.transferWide && ((frame) => clear().transferWide(frame)),
-    beginFrame: bus.beginFrame && ((head) => clear().beginFrame(head)),
-    readFrame: bus.readFrame && ((receive) => bus.readFrame(receive)),
-    endFrame: bus.endFrame && (() => bus.endFrame()),
-    close: () => {
-      clear();
-      if (bus.close) bus.close();
-    },
-  };
+function deferred(plan: () => Job): Job {
+  const job = plan();
+  job.deferred = true;
+  return job;
 }
 
 /** The bus, for a feature that leaves a frame open with SCK low. */
-export function frameBus(device: ExtendedDevice, feature: string): Required<Bus> {
-  const bus = device.wire;
+export function frameBus(device: Device, feature: string): Required<Bus> {
+  const bus = device.bus;
   if (!bus.beginFrame || !bus.readFrame || !bus.endFrame || bus.mode === 3) {
     fail("UNSUPPORTED", `${feature} needs a mode 0 bus that can leave a frame open`);
   }
-  guardBus(device);
-  return device.wire as Required<Bus>;
+  return bus as Required<Bus>;
+}
+
+/** A line that the chip does not drive reads as 00h or FFh. */
+export function endsUndriven(bytes: Uint8Array): boolean {
+  const last = bytes[bytes.length - 1];
+  return last === 0 || last === 0xff;
+}
+
+/** @internal */
+interface Filling extends TaskOf<Uint8Array> {
+  device: Device;
+  result: Uint8Array;
+  filled: number;
+  pieceBytes: number;
+  readPiece(from: number, piece: Uint8Array): void;
+}
+
+/** Reads `length` bytes that lie outside the array, a piece in each step. */
+export function filling(
+  device: Device,
+  length: number,
+  pieceBytes: number,
+  readPiece: Filling["readPiece"],
+): TaskOf<Uint8Array> {
+  const result = new Uint8Array(length);
+  const task: Filling = { step: fillPiece, device, result, filled: 0, pieceBytes, readPiece };
+  return task;
+}
+
+function fillPiece(task: Filling): Task | void {
+  const from = task.filled;
+  task.filled = Math.min(from + task.pieceBytes, task.result.length);
+  if (task.filled > from) task.readPiece(from, task.result.subarray(from, task.filled));
+  task.device.checkPresent();
+  if (task.filled < task.result.length) return task;
 }

@@ -1,14 +1,16 @@
 import type { WideCommand } from "../../chips/chip.js";
 import { fail } from "../../common/errors.js";
+import { optionsOf } from "../../common/values.js";
 import type { Bus, Lanes, WideFrame } from "../../hal/index.js";
+import { goOn, type Job, type Task } from "../../jobs/task.js";
+import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
 import { STATUS_WP_LOCK } from "../opcodes.js";
-import { programTiming } from "../program-timing.js";
 import {
   checkNotInstalled,
   COMMAND_CHOICE,
   deviceOf,
-  guardBus,
+  endsUndriven,
   install,
   required,
   run,
@@ -33,6 +35,68 @@ export interface LaneChoice {
   program: Lanes;
 }
 
+/** @internal */
+interface Widening extends Job {
+  device: ExtendedDevice;
+  wanted: LaneOptions;
+  wideRead?: WideCommand;
+  wideProgram?: WideCommand;
+  /** The mode byte that keeps the chip in continuous read, if that is wanted. */
+  keepReading?: number;
+}
+
+/**
+ * Moves data on as many lanes as both the bus and the chip can use. Four lanes set the chip's
+ * QE bit, which lasts and turns WP into a data lane; if WP is in use, the
+ * choice is two lanes instead.
+ */
+export function useLanes(flash: Flash, options?: LaneOptions): Promise<LaneChoice> {
+  const device = deviceOf(flash);
+  return run(device, (): Widening => {
+    const wanted = Object.assign({}, optionsOf(options));
+    if (![undefined, 1, 2, 4].includes(wanted.lanes)) fail("ARGUMENT", "lanes must be 1, 2 or 4");
+    return { step: chooseCommands, device, wanted };
+  });
+}
+
+function chooseCommands(job: Widening): Task {
+  const device = job.device;
+  const chip = device.chip;
+  const wanted = job.wanted;
+  checkNotInstalled(device, COMMAND_CHOICE);
+  const limit = Math.min(lanesAtHand(device), wanted.lanes || 4);
+  const usable = (command: WideCommand) =>
+    command.lanes <= limit &&
+    device.bus.hz <= (command.maxHz || Infinity) &&
+    (command.addressLanes === 1 || wanted.wideAddress !== false);
+  const read = (job.wideRead = widest(chip.wideReads, usable));
+  const program = (job.wideProgram = widest(chip.widePrograms, usable));
+  if (wanted.continuous) {
+    job.keepReading = required(device, read && read.continuous, "continuous read on this bus");
+  }
+  const choice = { read: read ? read.lanes : 1, program: program ? program.lanes : 1 };
+  job.result = choice;
+
+  const quad = choice.read === 4 || choice.program === 4;
+  const bit = chip.quadEnable;
+  if (!bit || !(quad || wanted.clearQuadEnable)) return goOn(job, plugIn);
+  return goOn(job, plugIn, updateStatus(device, bit, quad ? bit : 0));
+}
+
+function plugIn(job: Widening): void {
+  install(job.device, COMMAND_CHOICE);
+  if (job.wideRead) useRead(job.device, job.wideRead, job.keepReading);
+  if (job.wideProgram) useProgram(job.device, job.wideProgram);
+}
+
+/** WP is not taken for a lane while it guards the status register. */
+function lanesAtHand(device: ExtendedDevice): number {
+  const status = trustedStatus(device);
+  const quadEnable = device.chip.quadEnable;
+  const keepWp = device.wpPin || (quadEnable && !(status & quadEnable) && status & STATUS_WP_LOCK);
+  return Math.min((device.bus.transferWide && device.bus.lanes) || 1, keepWp ? 2 : 4);
+}
+
 function widest(
   commands: readonly WideCommand[] | undefined,
   usable: (command: WideCommand) => boolean,
@@ -41,12 +105,7 @@ function widest(
   return (commands || []).filter(usable).sort((a, b) => width(b) - width(a))[0];
 }
 
-function frameFor(
-  device: ExtendedDevice,
-  command: WideCommand,
-  address: number,
-  mode: number,
-): WideFrame {
+function frameFor(device: Device, command: WideCommand, address: number, mode: number): WideFrame {
   const head = device.addressed(command.opcode, address, command.modeByte);
   if (command.modeByte) head[head.length - 1] = mode;
   return {
@@ -58,86 +117,34 @@ function frameFor(
   };
 }
 
-/** A module that comes later may wrap the bus, so it is looked up for each frame. */
-function transferWide(device: ExtendedDevice, frame: WideFrame): void {
-  (device.wire as Required<Bus>).transferWide(frame);
-}
-
-function useRead(device: ExtendedDevice, command: WideCommand, continuous?: number): void {
+function useRead(device: Device, command: WideCommand, keepReading?: number): void {
+  const bus = device.bus as Required<Bus>;
   // Ones on IO0 for as long as the address and the mode byte take.
-  const leave = () => device.wire.transfer(new Uint8Array(4 / command.addressLanes).fill(0xff));
-  device.readBytes = device.writeBytes * command.lanes;
+  const leave = () => bus.transfer(new Uint8Array(4 / command.addressLanes).fill(0xff));
+  // A continuous read may have to be made twice.
+  device.readBytes *= keepReading ? command.lanes / 2 : command.lanes;
   device.readArray = (address, target) => {
-    const frame = frameFor(device, command, address, continuous || 0xff);
+    const frame = frameFor(device, command, address, keepReading || 0xff);
     const continues = device.leave === leave;
     frame.receive = target;
     if (continues) frame.opcode = device.leave = undefined;
-    transferWide(device, frame);
+    device.clearBus();
+    device.keepAddressMode();
+    bus.transferWide(frame);
     // A dip in the supply ends the mode, and the chip then answers nothing. Ask again in full.
-    if (continues && target[target.length - 1] % 0xff === 0) {
+    if (continues && endsUndriven(target)) {
       leave();
       frame.opcode = command.opcode;
-      transferWide(device, frame);
+      bus.transferWide(frame);
     }
-    if (continuous) device.leave = leave;
+    if (keepReading) device.leave = leave;
   };
 }
 
-function useProgram(device: ExtendedDevice, command: WideCommand): void {
-  device.programPage = (address, data, next) => {
+function useProgram(device: Device, command: WideCommand): void {
+  device.sendPage = (address, data) => {
     const frame = frameFor(device, command, address, 0xff);
     frame.send = data;
-    device.writeEnable();
-    transferWide(device, frame);
-    return device.awaitReady(programTiming(device.part.program, data.length), next);
+    (device.bus as Required<Bus>).transferWide(frame);
   };
-}
-
-/**
- * Moves data on as many lanes as both the bus and the chip can use. Four lanes set the chip's
- * QE bit, which lasts and turns WP into a data lane; if WP is in use, the
- * choice is two lanes instead.
- */
-export function useLanes(flash: Flash, options?: LaneOptions): Promise<LaneChoice> {
-  const device = deviceOf(flash);
-  const chip = device.part;
-  const wanted = options || {};
-  const quadEnable = chip.quadEnable || 0;
-
-  return run(device, (job) => {
-    if (![undefined, 1, 2, 4].includes(wanted.lanes)) fail("ARGUMENT", "lanes must be 1, 2 or 4");
-    return () => {
-      const bus = device.wire;
-      const status = trustedStatus(device);
-      const keepWp =
-        device.wpPin || (quadEnable && !(status & quadEnable) && status & STATUS_WP_LOCK);
-      const limit = Math.min(
-        (bus.transferWide && bus.lanes) || 1,
-        wanted.lanes || 4,
-        keepWp ? 2 : 4,
-      );
-      const usable = (command: WideCommand) =>
-        command.lanes <= limit &&
-        bus.hz <= (command.maxHz || Infinity) &&
-        (command.addressLanes === 1 || wanted.wideAddress !== false);
-      const read = widest(chip.wideReads, usable);
-      const program = widest(chip.widePrograms, usable);
-      const choice = { read: read ? read.lanes : 1, program: program ? program.lanes : 1 };
-      const continuous = wanted.continuous
-        ? required(device, read && read.continuous, "continuous read on this bus")
-        : undefined;
-      const quad = choice.read === 4 || choice.program === 4;
-
-      const apply = () => {
-        install(device, COMMAND_CHOICE);
-        if (continuous) guardBus(device);
-        if (read) useRead(device, read, continuous);
-        if (program) useProgram(device, program);
-        job.outcome = choice;
-      };
-      checkNotInstalled(device, COMMAND_CHOICE);
-      if (!quadEnable || !(quad || wanted.clearQuadEnable)) return apply;
-      return updateStatus(device, quadEnable, quad ? quadEnable : 0, false, apply);
-    };
-  });
 }

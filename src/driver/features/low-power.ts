@@ -8,13 +8,11 @@ import { COMMAND_CHOICE, deviceOf, install, required } from "./extension.js";
  */
 export function useLowPower(flash: Flash): void {
   const device = deviceOf(flash);
-  const chip = device.part;
-  const program = required(device, chip.lowPower, "low-power commands").program;
-  if (device.wire.hz > chip.slowReadHz) {
+  const chip = device.chip;
+  const lowPower = required(device, chip.lowPower, "low-power commands");
+  if (device.bus.hz > chip.slowReadHz) {
     fail("UNSUPPORTED", `the low-power read needs a bus rate of ${chip.slowReadHz} Hz or less`);
   }
   install(device, COMMAND_CHOICE);
-  const programPage = device.programPage;
-  device.programPage = (address, data, next) =>
-    programPage.call(device, address, data, next, program);
+  device.pageProgram = lowPower.program || chip.program;
 }

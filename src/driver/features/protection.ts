@@ -1,12 +1,23 @@
-import type { Chip } from "../../chips/chip.js";
+import type { BlockLocks, Chip } from "../../chips/chip.js";
 import { fail, type FlashError } from "../../common/errors.js";
+import { checkType, optionsOf } from "../../common/values.js";
 import type { Pin } from "../../hal/index.js";
+import { finish, goOn, type Job } from "../../jobs/task.js";
 import { checkRange } from "../../region/region.js";
-import type { Step } from "../../jobs/step.js";
+import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
-import { STATUS_WP_LOCK } from "../opcodes.js";
+import { STATUS_WP_LOCK, WRITE_DISABLE } from "../opcodes.js";
 import { protectedArea, type Area } from "../protected-area.js";
-import { deviceOf, required, run } from "./extension.js";
+import { awaitReady } from "../waiting.js";
+import {
+  checkPermanent,
+  checkPin,
+  deviceOf,
+  required,
+  run,
+  type ExtendedDevice,
+} from "./extension.js";
+import { areasOf, protectsExactly, settingFor } from "./protection-areas.js";
 import { trustedStatus, updateStatus } from "./status-register.js";
 
 export type { Area };
@@ -41,103 +52,123 @@ export interface Protection {
   lock(lock: StatusLock, options?: StatusWriteOptions & { permanent?: boolean }): Promise<void>;
 }
 
-/** Every setting of the protection bits. */
-function settingsOf(chip: Chip): number[] {
-  const plain: number[] = [];
-  while (plain.length < chip.protection.areas.length) plain.push(plain.length << 2);
-  const complement = chip.protection.complement;
-  return complement ? plain.concat(plain.map((bits) => bits | complement)) : plain;
-}
-
-function contains(outer: Area, inner: Area): boolean {
-  const within = inner.address + inner.length <= outer.address + outer.length;
-  return !inner.length || (outer.address <= inner.address && within);
-}
-
-function sameArea(a: Area, b: Area): boolean {
-  return contains(a, b) && contains(b, a);
-}
-
-function refuse(chip: Chip, wanted: Area, areas: Area[]): never {
-  const inside = areas.filter((area) => contains(wanted, area)).slice(-1);
-  const nearest = inside.concat(areas.filter((area) => contains(area, wanted)).slice(0, 1));
-  const describe = (area: Area) =>
-    area.length ? `${area.length} bytes at 0x${area.address.toString(16)}` : "nothing";
-  const message = `the ${chip.name} cannot protect ${describe(wanted)}; nearest: `;
-  const error = new Error(message + nearest.map(describe).join(", or ")) as AreaError;
-  error.code = "RANGE";
-  error.nearest = nearest;
-  throw error;
-}
+type LockOptions = Parameters<Protection["lock"]>[1];
 
 /** Block protection by address range, and the locks on the status register. */
 export function protection(flash: Flash, options?: ProtectionOptions): Protection {
   const device = deviceOf(flash);
-  const chip = device.part;
-  const areaBits = chip.protection.mask | (chip.protection.complement || 0);
-  const lockDown = chip.protection.lockDown || 0;
-  const lockBits = {
-    none: 0,
-    wp: STATUS_WP_LOCK,
-    power: lockDown,
-    permanent: lockDown | STATUS_WP_LOCK,
+  const given = optionsOf(options);
+  if (given.wp !== undefined && given.wp !== null) {
+    checkPin(given.wp, "write", "wp");
+    given.wp.write(0);
+    device.wpPin = given.wp;
+  }
+  return {
+    areas: () => areasOf(device.chip),
+    read: () => run(device, () => ({ step: (job) => void (job.result = inForce(device)) })),
+    protect: (address, length, how) => run(device, () => protectJob(device, address, length, how)),
+    unprotect: (how) => run(device, () => protectJob(device, 0, 0, how)),
+    lock: (lock, how) => run(device, () => lockJob(device, lock, how)),
   };
-  if (options && options.wp) (device.wpPin = options.wp).write(0);
+}
 
-  const areas = () =>
-    settingsOf(chip)
-      .map((bits) => protectedArea(chip, bits))
-      .filter((area, i, all) => all.findIndex((other) => sameArea(area, other)) === i)
-      .sort((a, b) => a.length - b.length || a.address - b.address);
+function inForce(device: Device): Area & { lock: StatusLock } {
+  const chip = device.chip;
+  const locks = chip.protection.blockLocks;
+  if (locks) return { address: 0, length: anyLocked(device, locks) ? chip.size : 0, lock: "none" };
+  const status = trustedStatus(device);
+  return Object.assign(protectedArea(chip, status), { lock: lockOf(chip, status) });
+}
 
-  const protect = (address: number, length: number, how?: StatusWriteOptions) =>
-    run<void>(device, () => {
-      checkRange(chip.size, address, length, 1);
-      const wanted = { address, length };
-      const gives = (bits: number) => sameArea(protectedArea(chip, bits), wanted);
-      if (length) required(device, chip.protection.areas.length > 1, "known protection table");
-      const setting = settingsOf(chip).find(gives) ?? refuse(chip, wanted, areas());
-      return () => {
-        // Several settings may give the same area. Keeping the present one spares a write.
-        const present = trustedStatus(device) & areaBits;
-        const bits = gives(present) ? present : setting;
-        return updateStatus(device, areaBits, bits, how && how.volatile, () => {});
-      };
-    });
+function lockOf(chip: Chip, status: number): StatusLock {
+  const wp = status & STATUS_WP_LOCK;
+  if (status & (chip.protection.lockDown || 0)) return wp ? "permanent" : "power";
+  // QE makes WP a data lane, which locks nothing (GPR25L1603E 8.5).
+  return wp && !(status & (chip.quadEnable || 0)) ? "wp" : "none";
+}
+
+function protectJob(
+  device: ExtendedDevice,
+  address: number,
+  length: number,
+  how?: StatusWriteOptions,
+): Job {
+  const chip = device.chip;
+  const table = chip.protection;
+  checkRange(chip.size, address, length, 1);
+  if (length) required(device, table.areas.length > 1, "known protection table");
+  const volatile = isVolatile(device, how, length > 0);
+  if (table.blockLocks) return unlockBlocksJob(device, table.blockLocks);
+
+  const wanted = { address, length };
+  const setting = settingFor(chip, wanted);
+  const mask = table.mask | (table.complement || 0);
+  return {
+    step: (job) => {
+      // Several settings may give the same area. Keeping the present one spares a write.
+      const present = trustedStatus(device) & mask;
+      const bits = protectsExactly(chip, present, wanted) ? present : setting;
+      return goOn(job, finish, updateStatus(device, mask, bits, volatile));
+    },
+  };
+}
+
+function lockJob(device: ExtendedDevice, lock: StatusLock, how: LockOptions): Job {
+  const chip = device.chip;
+  const lockDown = chip.protection.lockDown || 0;
+  const both = lockDown | STATUS_WP_LOCK;
+  const bits = { none: 0, wp: STATUS_WP_LOCK, power: lockDown, permanent: both };
+  checkType(lock, "string", "lock");
+  if (!Object.keys(bits).includes(lock)) fail("ARGUMENT", `no such lock: ${lock}`);
+  if (lock === "power" || lock === "permanent") required(device, lockDown, "lock-down");
+  if (lock === "permanent") checkPermanent(how);
+  if (lock === "wp") required(device, !chip.protection.blockLocks, "lock on its status register");
+  const volatile = isVolatile(device, how, lock !== "none");
+  if (lock === "permanent" && volatile) fail("ARGUMENT", "a permanent lock cannot be volatile");
+  if (chip.protection.blockLocks) return { step: finish };
 
   return {
-    areas,
-    protect,
-    unprotect: (how) => protect(0, 0, how),
-
-    read: () =>
-      run(device, (job) => () => {
-        const status = trustedStatus(device);
-        const wp = status & STATUS_WP_LOCK;
-        const lock = status & lockDown ? (wp ? "permanent" : "power") : wp ? "wp" : "none";
-        job.outcome = Object.assign(protectedArea(chip, status), { lock });
-      }),
-
-    lock: (lock, how) =>
-      run(device, () => {
-        if (!Object.keys(lockBits).includes(lock)) fail("ARGUMENT", `no such lock: ${lock}`);
-        if (lock === "power" || lock === "permanent") required(device, lockDown, "lock-down");
-        if (lock === "permanent" && (!how || how.permanent !== true || how.volatile)) {
-          fail("ARGUMENT", "this lock can never be undone: pass { permanent: true } to set it");
-        }
-        return () => {
-          if (lock === "wp" && trustedStatus(device) & (chip.quadEnable || 0)) {
-            fail("STATE", "QE has made WP a data lane, so it would lock nothing");
-          }
-          const volatile = how && how.volatile;
-          const set = (bits: number, next: Step) =>
-            updateStatus(device, lockBits.permanent, bits, volatile, next);
-          const setLock = () => set(lockBits[lock], () => {});
-          // A power cut in one write that swaps SRP0 for SRP1 could leave both, which is for ever.
-          return lock === "power" && trustedStatus(device) & STATUS_WP_LOCK
-            ? set(0, setLock)
-            : setLock;
-        };
-      }),
+    step: (job) => {
+      if (lock === "wp" && trustedStatus(device) & (chip.quadEnable || 0)) {
+        fail("STATE", "QE has made WP a data lane, so it would lock nothing");
+      }
+      return goOn(job, finish, updateStatus(device, both, bits[lock], volatile));
+    },
   };
+}
+
+/** Whether to write by the volatile write enable. A chip that `relocks` has no other kind of bit. */
+function isVolatile(device: Device, how: StatusWriteOptions | undefined, guards: boolean): boolean {
+  const chip = device.chip;
+  const given = optionsOf(how);
+  if (!chip.protection.relocks) {
+    return !!(given.volatile && required(device, chip.protection.volatile, "volatile status"));
+  }
+  if (guards && !given.volatile) {
+    fail("UNSUPPORTED", `the ${chip.name} forgets this at power-off: pass { volatile: true }`);
+  }
+  return false;
+}
+
+function unlockBlocksJob(device: Device, locks: BlockLocks): Job {
+  const confirm = () => {
+    device.command(WRITE_DISABLE, 0);
+    if (anyLocked(device, locks)) fail("PROTECTED", "the block locks are locked down");
+  };
+  return {
+    step: (job) => {
+      device.enableWrite(0, 0);
+      device.operation = device.chip.statusWrite;
+      device.command(locks.unlock, 0);
+      return goOn(job, confirm, awaitReady(device, device.chip.statusWrite));
+    },
+  };
+}
+
+function anyLocked(device: Device, locks: BlockLocks): boolean {
+  const bits = new Uint8Array(locks.bytes);
+  device.transfer(new Uint8Array([locks.read]), undefined, bits);
+  device.checkPresent();
+  device.charge(bits.length);
+  return !bits.every((byte) => byte === 0);
 }

@@ -1,29 +1,22 @@
-import type { FlashError } from "../../common/errors.js";
-import type { Step } from "../../jobs/step.js";
+import { coded } from "../../common/errors.js";
+import { finish, goOn, type Job } from "../../jobs/task.js";
+import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
 import { RESET, RESET_ENABLE } from "../opcodes.js";
-import { deviceOf, required, run, type ExtendedDevice } from "./extension.js";
-
-function sendReset(device: ExtendedDevice): void {
-  // Starts from a known point, even if an earlier attempt was cut off after its first half.
-  if (device.part.nop !== undefined && !device.operation) device.command(device.part.nop);
-  device.command(RESET_ENABLE);
-  device.command(RESET);
-  // The reset has undone the chip's start-up modes too.
-  device.unsure = true;
-}
+import { endContinuousRead } from "../recover.js";
+import { deviceOf, required, run } from "./extension.js";
 
 /** Resets the chip after the calls made so far have finished, so that nothing is lost. */
 export function reset(flash: Flash): Promise<void> {
   const device = deviceOf(flash);
-  return run(device, () => {
-    const recovery = required(device, device.part.reset, "software reset");
-    return (): Step => {
-      sendReset(device);
-      return device.scheduler.wait(
-        recovery,
-        device.whenAwake(() => {}),
-      );
+  return run(device, (): Job => {
+    required(device, device.chip.reset, "software reset");
+    return {
+      step: (job) => {
+        sendReset(device);
+        // The queue recovers the chip before this last step.
+        return goOn(job, finish);
+      },
     };
   });
 }
@@ -34,29 +27,38 @@ export function reset(flash: Flash): Promise<void> {
  */
 export function emergencyStop(flash: Flash): void {
   const device = deviceOf(flash);
-  const scheduler = device.scheduler;
-  const chip = device.part;
-  const recovery = required(device, chip.reset, "software reset");
-
+  required(device, device.chip.reset, "software reset");
   try {
-    if (device.operation && device.operation.timing === chip.statusWrite) {
-      // Cut short, it could leave any mix of locks. The next call waits for its end instead.
-      device.unsure = true;
-      if (device.leave) device.leave();
-    } else if (!device.asleep && !device.closed) sendReset(device);
+    if (device.state === "ready" || device.state === "unsure") stopChip(device);
   } finally {
-    if (device.wpPin) device.wpPin.write(0);
-    const aborted = new Error("stopped by an emergency stop") as FlashError;
-    aborted.code = "ABORTED";
-    // A job that is under this call on the stack ends by itself when its step returns.
-    const inCallback = scheduler.stepping;
-    if (inCallback) inCallback.failure = aborted;
-    for (const job of scheduler.queue.slice()) {
-      job.failure = aborted;
-      job.step = () => {};
-      if (job !== inCallback) scheduler.advance(job);
-    }
-    scheduler.queue.push({ step: () => {}, due: device.timer.now() + recovery });
-    scheduler.pump();
+    device.queue.abort(coded("ABORTED", "stopped by an emergency stop"));
+    device.queue.pump();
   }
+}
+
+function stopChip(device: Device): void {
+  const inDoubt = device.state === "unsure" || device.recovering;
+  device.enter("unsure");
+  device.clearBus();
+  // Cut short, a status write could leave any mix of locks. The next call waits for its end.
+  if (device.operation === device.chip.statusWrite) return;
+  if (inDoubt) {
+    // With nothing to stop, leave alone a chip that may be asleep or just reset.
+    if (!device.operation) return;
+    if (device.deafFor) device.clock.delay(device.deafFor);
+    endContinuousRead(device);
+  }
+  sendReset(device);
+}
+
+function sendReset(device: Device): void {
+  const chip = device.chip;
+  // A reset undoes the start-up modes too. A frame that fails may still have reached the chip.
+  device.enter("unsure");
+  device.deafFor = chip.reset;
+  // Starts from a known point, even if an earlier attempt was cut off after its first half.
+  if (chip.nop !== undefined && !device.operation) device.command(chip.nop, 0);
+  device.command(RESET_ENABLE, 0);
+  device.command(RESET, 0);
+  device.operation = undefined;
 }

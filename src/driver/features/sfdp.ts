@@ -3,8 +3,8 @@
 import type { Chip, EraseCommand, WideCommand } from "../../chips/chip.js";
 import { fail } from "../../common/errors.js";
 import type { Lanes } from "../../hal/index.js";
-import { checkBytes } from "../../region/region.js";
-import type { Discovery } from "../flash.js";
+import { toBytes } from "../../common/values.js";
+import type { Discovery } from "../open.js";
 import type { ReadSfdp } from "../identify.js";
 
 /** `bits(n, high, low)` is that field of DWORD n, numbered from 1 as in the standard. */
@@ -202,8 +202,8 @@ function describe(jedecId: number, read: ReadSfdp): Chip {
 }
 
 /** The chip that an SFDP image describes. With its JEDEC ID the size is checked against that. */
-export function parseSfdp(table: Uint8Array, jedecId?: number): Chip {
-  checkBytes(table);
+export function parseSfdp(bytes: Uint8Array, jedecId?: number): Chip {
+  const table = toBytes(bytes, "table");
   return describe(jedecId || 0, (address, length) => table.subarray(address, address + length));
 }
 

@@ -1,18 +1,41 @@
 import { fail } from "../../common/errors.js";
-import type { Pin } from "../../hal/index.js";
+import type { Bus, Pin } from "../../hal/index.js";
+import type { Job, Task } from "../../jobs/task.js";
 import { checkRange } from "../../region/region.js";
-import type { Step } from "../../jobs/step.js";
+import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
-import { attempt, deviceOf, frameBus, required, run } from "./extension.js";
+import { checkPin, deviceOf, endsUndriven, frameBus, required, run } from "./extension.js";
 
 /** One read command that lasts over many calls. */
 export interface ReadStream {
   /** The address of the next byte. */
   readonly position: number;
-  /** A failure of the chip or the bus closes the stream. */
+  /** A read that fails closes the stream, for the reads that are waiting too. */
   read(lengthOrBuffer: number | Uint8Array): Promise<Uint8Array>;
   /** Deselects the chip. */
   close(): Promise<void>;
+}
+
+/** @internal */
+interface Cursor {
+  device: Device;
+  holdPin: Pin;
+  /** Where the next call will start. */
+  promised: number;
+  /** Where the next piece will be read, and where the frame goes on if it is open. */
+  reached: number;
+  /** Ends the frame. It is `device.leave` while the frame is open. */
+  leave(): void;
+  closed?: boolean;
+  /** Bytes were lost, so no later ones may be given out. */
+  broken?: boolean;
+}
+
+/** @internal */
+interface StreamRead extends Job {
+  cursor: Cursor;
+  result: Uint8Array;
+  filled: number;
 }
 
 /**
@@ -22,88 +45,83 @@ export interface ReadStream {
  */
 export function openStream(flash: Flash, address: number, hold: Pin): ReadStream {
   const device = deviceOf(flash);
-  required(device, device.part.hold, "HOLD pin");
-  checkRange(device.part.size, address, 0, 1);
-  if (!hold) fail("ARGUMENT", "give the HOLD pin");
+  required(device, device.chip.hold, "HOLD pin");
+  checkRange(device.chip.size, address, 0, 1);
+  checkPin(hold, "write", "hold");
   const bus = frameBus(device, "HOLD");
-  let closed = false;
-  /** Where the open frame goes on. */
-  let framePosition = -1;
   if (!device.leave) hold.write(1);
 
   // Deselecting first resets the chip's serial logic, so that it never drives SO in between.
   const leave = () => {
-    device.leave = undefined;
     try {
       bus.endFrame();
     } finally {
       hold.write(1);
     }
   };
-
-  const fill = (from: number, piece: Uint8Array) => {
-    if (device.leave !== leave || framePosition !== from) bus.beginFrame(device.readHead(from));
-    device.leave = leave;
-    try {
-      hold.write(1);
-      bus.readFrame(piece);
-      hold.write(0);
-    } catch (failure) {
-      leave();
-      throw failure;
-    }
-    framePosition = from + piece.length;
-  };
-
-  /** 00h or FFh may be a chip that has gone. Asking for its ID ends the frame, so do it rarely. */
-  const looksAbsent = (piece: Uint8Array) => {
-    const last = piece[piece.length - 1];
-    const tail = piece.subarray(Math.max(piece.length - 4, 0));
-    return last % 0xff === 0 && tail.every((byte) => byte === last);
-  };
-
+  const cursor: Cursor = { device, holdPin: hold, promised: address, reached: address, leave };
   const stream = {
     position: address,
-
     read: (lengthOrBuffer: number | Uint8Array) =>
-      run<Uint8Array>(device, (job) => {
-        const given = lengthOrBuffer instanceof Uint8Array;
-        const length = given ? lengthOrBuffer.length : lengthOrBuffer;
-        const from = stream.position;
-        if (closed) fail("CLOSED", "the stream is closed");
-        checkRange(device.part.size, from, length, 1);
-        const target = (job.outcome = given ? lengthOrBuffer : new Uint8Array(length));
-        stream.position += length;
-        let done = 0;
-        const readPiece = (): Step | void => {
-          if (done === length) return;
-          const piece = target.subarray(done, Math.min(done + device.writeBytes, length));
-          const continues = device.leave === leave;
-          fill(from + done, piece);
-          // A dip in the supply ends the frame, so a new command reads such a piece again.
-          if (continues && looksAbsent(piece)) fill(from + done, piece);
-          if (looksAbsent(piece)) device.checkPresent();
-          done += piece.length;
-          return readPiece;
-        };
-        return attempt(
-          readPiece,
-          () => {},
-          (failure) => {
-            // The position has moved on past bytes that were never read.
-            closed = true;
-            throw failure;
-          },
-        );
+      run<Uint8Array>(device, () => {
+        const job = streamRead(cursor, lengthOrBuffer);
+        stream.position = cursor.promised;
+        return job;
       }),
-
     close: () => {
-      closed = true;
-      const step = () => {
-        if (device.leave === leave) leave();
-      };
-      return device.scheduler.submit<void>(() => ({ step }));
+      cursor.closed = true;
+      return run<void>(device, () => ({ step: () => endFrame(cursor), asIs: true }));
     },
   };
   return stream;
+}
+
+function streamRead(cursor: Cursor, lengthOrBuffer: number | Uint8Array): StreamRead {
+  const given = lengthOrBuffer instanceof Uint8Array;
+  const length = given ? lengthOrBuffer.length : lengthOrBuffer;
+  if (cursor.closed) fail("CLOSED", "the stream is closed");
+  checkRange(cursor.device.chip.size, cursor.promised, length, 1);
+  const result = given ? lengthOrBuffer : new Uint8Array(length);
+  cursor.promised += length;
+  return { step: streamPiece, caught: breakOff, cursor, result, filled: 0 };
+}
+
+function streamPiece(job: StreamRead): Task | void {
+  const cursor = job.cursor;
+  const device = cursor.device;
+  if (cursor.broken) fail("CLOSED", "the stream is closed, because an earlier read failed");
+  // `readBytes` may count on more lanes than this one.
+  const length = Math.min(job.result.length - job.filled, device.writeBytes);
+  if (!length) return;
+  const piece = job.result.subarray(job.filled, job.filled + length);
+  const continues = device.leave === cursor.leave;
+  const bus = device.bus as Required<Bus>;
+  if (!continues) {
+    device.clearBus();
+    bus.beginFrame(device.headOfRead(cursor.reached));
+    device.leave = cursor.leave;
+  }
+  cursor.holdPin.write(1);
+  bus.readFrame(piece);
+  cursor.holdPin.write(0);
+  device.charge(length);
+
+  if (endsUndriven(piece)) {
+    device.checkPresent();
+    // A dip in the supply may have ended the frame long ago, so a new command reads this again.
+    if (continues) return job;
+  }
+  cursor.reached += length;
+  job.filled += length;
+  if (job.filled < job.result.length) return job;
+}
+
+function breakOff(job: StreamRead, failure: unknown): never {
+  job.cursor.closed = job.cursor.broken = true;
+  endFrame(job.cursor);
+  throw failure;
+}
+
+function endFrame(cursor: Cursor): void {
+  if (cursor.device.leave === cursor.leave) cursor.device.clearBus();
 }

@@ -1,13 +1,99 @@
-import type { EraseCommand } from "../../chips/chip.js";
-import { fail, type FlashError } from "../../common/errors.js";
-import type { Step } from "../../jobs/step.js";
+import type { EraseCommand, Suspend, Timing } from "../../chips/chip.js";
+import { codeOf, fail } from "../../common/errors.js";
+import type { Job, Task } from "../../jobs/task.js";
+import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
 import { READ_STATUS, STATUS_BUSY } from "../opcodes.js";
-import type { Job } from "../scheduler.js";
-import { attempt, deviceOf, install, required } from "./extension.js";
+import { deviceOf, install, required } from "./extension.js";
 
 /** The least time that a suspended operation gets to run between two suspensions. */
 const LEAST_RUN_TIME = 200;
+
+/** @internal */
+interface Suspender {
+  device: Device;
+  commands: Suspend;
+  /** The latest one, which may be over. */
+  visit?: Visit;
+  /** The wait whose operation was last resumed. */
+  resumed?: Task;
+}
+
+/**
+ * A job (the guest) that runs ahead of the oldest (the host). One task stands before the guest's
+ * own and suspends the chip. This one stands after them, and resumes it.
+ * @internal
+ */
+interface Visit extends Task {
+  suspender: Suspender;
+  guest: Job;
+  host: Job;
+  /** What the host was waiting for. */
+  operation?: Timing;
+  suspended?: boolean;
+}
+
+/**
+ * Lets a read overtake the erase or write in progress by suspending it, unless it depends on an
+ * earlier call. Where the chip allows, a write overtakes an erase likewise.
+ */
+export function useSuspend(flash: Flash): void {
+  const device = deviceOf(flash);
+  const commands = required(device, device.chip.suspend, "suspend command");
+  install(device, "useSuspend");
+  const suspender: Suspender = { device, commands };
+  device.queue.choose = () => nextJob(suspender);
+  if (!commands.hidesId) return;
+  device.isPresent = () =>
+    !!(suspender.visit && suspender.visit.suspended) && showsSuspended(suspender);
+}
+
+function nextJob(suspender: Suspender): Job {
+  const queue = suspender.device.queue;
+  const host = queue.jobs[0];
+  const visit = suspender.visit;
+  if (visit) {
+    if (visit.guest.top) return visit.guest;
+    // The host gets a step between two guests, so that it always ends.
+    if (queue.latest === visit.guest) return host;
+    suspender.visit = undefined;
+  }
+  const guest = queue.jobs.length > 1 && mayPause(suspender, host) && findGuest(suspender, host);
+  if (!guest) return host;
+
+  const operation = suspender.device.operation;
+  const next: Visit = { step: resumeHost, caught: guestFailed, suspender, guest, host, operation };
+  suspender.visit = guest.caller = next;
+  guest.top = { step: () => suspendHost(next), caller: guest.top };
+  queue.wake(host);
+  return guest;
+}
+
+function mayPause(suspender: Suspender, host: Job): boolean {
+  const device = suspender.device;
+  if (device.queue.unready || device.recovering) return false;
+  if (!host.action || host.action === "read") return false;
+  return erasedBytes(device) !== device.chip.size || !!suspender.commands.chipErase;
+}
+
+function findGuest(suspender: Suspender, host: Job): Job | undefined {
+  const jobs = suspender.device.queue.jobs;
+  // A store's erase is a task further down, and has that store's writes still to come.
+  const plainErase = erasedBytes(suspender.device) && (host.top as Task).caller === host;
+  const writes = suspender.commands.program && plainErase;
+  return jobs.find(
+    (job, index) =>
+      index > 0 &&
+      !job.callsBack &&
+      (job.action === "read" || (job.action === "write" && writes)) &&
+      !jobs.slice(0, index).some((earlier) => dependsOn(job, earlier, host)),
+  );
+}
+
+/** The size of the erase under way, if there is one. */
+function erasedBytes(device: Device): number | undefined {
+  return device.operation && (device.operation as EraseCommand).size;
+}
 
 /** Whether `later` would see or leave anything different if it ran before `earlier`. */
 function dependsOn(later: Job, earlier: Job, host: Job): boolean {
@@ -15,111 +101,70 @@ function dependsOn(later: Job, earlier: Job, host: Job): boolean {
   if (earlier.action === "read" && later.action === "read") return false;
   // Changes stay in order for the sake of power cuts. The erase under way is the one exception.
   if (later.action === "write" && earlier.action !== "read" && earlier !== host) return true;
-  const range = (job: Job) => job as Required<Job>;
   // A chip hides the whole page that it is programming, not just the bytes.
-  const first = range(earlier).firstByte & ~0xff;
-  const end = (range(earlier).endByte + 0xff) & ~0xff;
-  return range(later).firstByte < end && first < range(later).endByte;
+  const first = (earlier.firstByte as number) & ~0xff;
+  const end = ((earlier.endByte as number) + 0xff) & ~0xff;
+  return (later.firstByte as number) < end && first < (later.endByte as number);
 }
 
-/**
- * Lets a read overtake the erase or write in progress (the host) by suspending it, unless it
- * depends on an earlier call. Where the chip allows, a write overtakes an erase likewise.
- */
-export function useSuspend(flash: Flash): void {
-  const device = deviceOf(flash);
-  const suspend = required(device, device.part.suspend, "suspend command");
-  const scheduler = device.scheduler;
-  const clock = device.timer;
-  const checkId = device.checkPresent;
-  install(device, "useSuspend");
+function suspendHost(visit: Visit): void {
+  const suspender = visit.suspender;
+  const device = suspender.device;
+  const commands = suspender.commands;
+  if (!visit.operation) return;
+  // The whole time, because a clock that is coarse or has been set cannot tell how much is left.
+  if (suspender.resumed === visit.host.top) {
+    pause(device, Math.max(commands.interval, LEAST_RUN_TIME));
+  }
+  if (!(device.command(READ_STATUS, 1) & STATUS_BUSY)) return;
+  device.command(commands.opcode, 0);
+  pause(device, commands.latency);
+  const status = device.readStatus();
+  if (status & STATUS_BUSY) device.timeOut(status, { typical: 0, max: commands.latency });
+  visit.suspended = !!(status & commands.mask);
+}
 
-  let guest: Job | undefined;
-  let suspended = false;
-  let resumedAt = -Infinity;
-  /** The host that has not had a step since a guest went ahead of it. */
-  let owed: Job | undefined;
+function resumeHost(visit: Visit): void {
+  const suspender = visit.suspender;
+  const device = suspender.device;
+  device.operation = visit.operation;
+  if (!visit.suspended) return;
+  visit.suspended = false;
+  if (!showsSuspended(suspender)) {
+    fail("NO_CHIP", "the chip has lost its suspended work: check its power");
+  }
+  device.command(suspender.commands.resume, 0);
+  suspender.resumed = visit.host.top;
+}
 
-  device.checkPresent = () => {
-    const mute = suspended && suspend.hidesId && guest && guest.step;
-    const status = mute ? device.readStatus() : 0;
-    if (status & STATUS_BUSY || !(status & suspend.mask)) checkId.call(device);
-  };
+function guestFailed(visit: Visit, failure: unknown): never {
+  const device = visit.suspender.device;
+  const code = codeOf(failure);
+  let cause = failure;
+  // These are the guest's own affair, and leave the chip as it was.
+  let harmless = code === "PROTECTED" || code === "VERIFY" || code === "CORRUPT";
+  try {
+    if (harmless) resumeHost(visit);
+  } catch (another) {
+    harmless = false;
+    cause = another;
+  }
+  visit.suspended = false;
+  device.enter(harmless ? "ready" : "unsure");
+  if (!harmless && visit.host.top) {
+    // A suspended chip looks ready, so the host must not go on. The next job resumes the chip.
+    device.operation = device.operation || visit.operation;
+    device.queue.fail(visit.host, cause);
+  }
+  throw failure;
+}
 
-  const admit = (job: Job, host: Job) => {
-    const operation = device.operation;
-    const work = job.step as Step;
-    let suspendedAt = 0;
+function showsSuspended(suspender: Suspender): boolean {
+  const status = suspender.device.readStatus();
+  return !(status & STATUS_BUSY) && !!(status & suspender.commands.mask);
+}
 
-    const enter = (): Step => {
-      if (!operation || !(device.command(READ_STATUS, 1) & STATUS_BUSY)) return work;
-      device.command(suspend.opcode);
-      suspendedAt = clock.now();
-      clock.delay(suspend.latency);
-      const status = device.readStatus();
-      if (status & STATUS_BUSY) fail("TIMEOUT", "the chip did not suspend");
-      suspended = !!(status & suspend.mask);
-      return work;
-    };
-    const resume = () => {
-      device.operation = operation;
-      if (!suspended || !operation) return;
-      device.command(suspend.resume);
-      suspended = false;
-      resumedAt = clock.now();
-      operation.paused = (operation.paused || 0) + resumedAt - suspendedAt;
-      if (host.due) host.due += resumedAt - suspendedAt;
-    };
-    const failed = (failure: FlashError): never => {
-      device.operation = operation;
-      // A suspended chip looks ready, so the host must not go on. The next job resumes the chip.
-      suspended = false;
-      host.failure = failure;
-      host.step = () => {};
-      host.due = 0;
-      throw failure;
-    };
-    const visit = attempt(enter, resume, (failure) => {
-      // These two are the guest's own affair, and leave the chip as it was.
-      if (failure.code !== "PROTECTED" && failure.code !== "VERIFY") throw failure;
-      job.failure = failure;
-      resume();
-    });
-
-    suspended = false;
-    guest = job;
-    job.step = attempt(visit, () => {}, failed);
-    job.due = operation ? resumedAt + Math.max(suspend.interval, LEAST_RUN_TIME) : 0;
-    if (owed === host) return;
-    owed = host;
-    const hostStep = host.step as Step;
-    host.step = () => {
-      owed = undefined;
-      return hostStep();
-    };
-  };
-
-  const mayPause = (host: Job) => {
-    if (device.unsure || host.failure || !host.action || host.action === "read") return false;
-    if (owed === host && (host.due || 0) <= clock.now()) return false;
-    const erase = device.operation && (device.operation.timing as EraseCommand);
-    return !erase || erase.size !== device.part.size || suspend.chipErase;
-  };
-
-  scheduler.choose = () => {
-    if (guest && guest.step) return guest;
-    const queue = scheduler.queue;
-    const host = queue[0];
-    if (queue.length < 2 || !mayPause(host)) return host;
-    const writes = suspend.program && host.action === "erase";
-    const job = queue.find(
-      (job, index) =>
-        index > 0 &&
-        !job.callsBack &&
-        (job.action === "read" || (job.action === "write" && writes)) &&
-        !queue.slice(0, index).some((earlier) => dependsOn(job, earlier, host)),
-    );
-    if (job) admit(job, host);
-    return job || host;
-  };
+function pause(device: Device, us: number): void {
+  device.clock.delay(us);
+  device.queue.spent += us;
 }

@@ -1,6 +1,7 @@
 import { crc32 } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
-import { checkBytes, type Region } from "../../region/region.js";
+import { toBytes } from "../../common/values.js";
+import type { Region } from "../../region/region.js";
 import type { Step } from "../../jobs/step.js";
 import { checkRegion, Runner, type Finish, type StorageOptions } from "../runner.js";
 import { CURSOR, DATA, FIRST_ID, MAX_DATA, type Entry } from "./format.js";
@@ -138,11 +139,11 @@ class OpenLog implements Log {
     const ids: number[] = [];
     const take = (record: NewRecord) => {
       const time = record.time ?? Math.floor(Date.now());
-      checkBytes(record.data);
-      if (record.data.length > MAX_DATA) fail("RANGE", `a record holds ${MAX_DATA} bytes at most`);
+      const data = toBytes(record.data, "data");
+      if (data.length > MAX_DATA) fail("RANGE", `a record holds ${MAX_DATA} bytes at most`);
       if (typeof time !== "number" || !isFinite(time)) fail("RANGE", "time must be a number");
       this.lastTime = time;
-      entries.push({ entryKind: DATA, time, data: new Uint8Array(record.data) });
+      entries.push({ entryKind: DATA, time, data: new Uint8Array(data) });
     };
     return this.whenMounted(
       (finish) => appendAll(this.ring, entries, ids, () => finish((single ? ids[0] : ids) as T)),

@@ -1,5 +1,5 @@
 import { fail } from "../../common/errors.js";
-import { checkBytes } from "../../region/region.js";
+import { toBytes } from "../../common/values.js";
 import type { Step } from "../../jobs/step.js";
 import type { Runner, StorageOptions } from "../runner.js";
 import { checkImage, type Hashes } from "./digest.js";
@@ -114,9 +114,9 @@ export function receiver(
         };
       }),
 
-    write: (data) =>
+    write: (given) =>
       io.run((finish) => {
-        checkBytes(data);
+        const data = toBytes(given, "data");
         return ledger.ready(() => {
           const slot = started();
           const size = (ledger.current.candidate as Manifest).size;

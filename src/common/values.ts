@@ -1,0 +1,63 @@
+/** What users pass in: checked, and brought to the one form that the rest of the code takes. */
+
+import { fail } from "./errors.js";
+import { encodeText } from "./text.js";
+
+/** Anything that stands for bytes. Text is taken as UTF-8, and a typed array as its own bytes. */
+export type Data = Uint8Array | string | ArrayBuffer | ArrayBufferView | readonly number[];
+
+/** Copies only where it must. `name` is the argument's, for the error. */
+export function toBytes(data: Data, name: string): Uint8Array {
+  if (data instanceof Uint8Array) return data;
+  if (typeof data === "string") return encodeText(data);
+  if (Array.isArray(data)) {
+    for (let i = 0; i < data.length; i++) {
+      if (typeof data[i] !== "number" || (data[i] & 0xff) !== data[i]) {
+        fail("ARGUMENT", `${name}[${i}] must be a byte, 0 to 255`);
+      }
+    }
+    return new Uint8Array(data);
+  }
+  const view = data as ArrayBufferView;
+  if (view && view.buffer && view.byteLength >= 0) {
+    // On Espruino, a view of no length runs to the end of its buffer.
+    if (!view.byteLength) return new Uint8Array(0);
+    return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+  }
+  if (data instanceof ArrayBuffer) return new Uint8Array(data);
+  fail("ARGUMENT", `${name} must be bytes, a string or an array of byte values`);
+}
+
+export function checkType(
+  value: unknown,
+  type: "number" | "string" | "function",
+  name: string,
+): void {
+  if (typeof value !== type) fail("ARGUMENT", `${name} must be a ${type}`);
+}
+
+/** The options, or empty ones. A callback or a flag in their place would do nothing, so it fails. */
+export function optionsOf<T extends object>(options: T | undefined, name?: string): Partial<T> {
+  if (options === undefined || options === null) return {};
+  if (typeof options !== "object") fail("ARGUMENT", `${name || "options"} must be an object`);
+  return options;
+}
+
+/** A callback among the options, which need not be given. */
+export function optionalCallback<T>(callback: T | undefined, name: string): T | undefined {
+  if (callback) checkType(callback, "function", name);
+  return callback;
+}
+
+/** Reports progress. Finished work stands whatever the callback does. */
+export function reportProgress(
+  onProgress: (done: number, total: number) => unknown,
+  done: number,
+  total: number,
+): void {
+  try {
+    onProgress(done, total);
+  } catch (failure) {
+    if (done < total) throw failure;
+  }
+}

@@ -1,0 +1,239 @@
+/** Read, write and erase of any range, as jobs. Bad arguments throw before a job exists. */
+
+import type { Chip, EraseCommand } from "../chips/chip.js";
+import { isBlank, sameBytes } from "../common/bytes.js";
+import { fail } from "../common/errors.js";
+import {
+  optionalCallback,
+  optionsOf,
+  reportProgress,
+  toBytes,
+  type Data,
+} from "../common/values.js";
+import { goOn, type Job, type Task, type TaskOf } from "../jobs/task.js";
+import { checkRange, type JobOptions } from "../region/region.js";
+import type { Device } from "./device.js";
+import { READ_STATUS, STATUS_BUSY, STATUS_WRITE_ENABLED } from "./opcodes.js";
+import { programTiming } from "./timing.js";
+import { awaitReady, polling } from "./waiting.js";
+
+const VERIFY_BYTES = 256;
+/** A page program is waited for by blocking only while the turn's work stays below this. */
+const SPIN_UNTIL = 3600;
+
+/**
+ * The part of a chip that a call's addresses refer to.
+ * @internal
+ */
+export interface Span {
+  readonly device: Device;
+  readonly offset: number;
+  readonly size: number;
+  readonly readOnly?: boolean;
+  /** The default of `verify`. */
+  readonly verifyAll?: boolean;
+}
+
+/** @internal */
+interface Transfer extends Job {
+  device: Device;
+  firstByte: number;
+  endByte: number;
+  /** The address of the next piece. */
+  next: number;
+  onProgress?: JobOptions["onProgress"];
+}
+
+/** @internal */
+interface Read extends Transfer {
+  result: Uint8Array;
+}
+
+/** @internal */
+interface Change extends Transfer {
+  /** Absent for an erase. */
+  data?: Uint8Array;
+  verify?: boolean;
+  /** The address up to which the change has been checked. */
+  checked: number;
+  /** The chip was never seen busy with this piece, and nothing else says that it took it. */
+  doubtful?: boolean;
+  waiting?: TaskOf<number>;
+}
+
+function withOptions<T extends Transfer & { verify?: boolean }>(job: T, given: JobOptions): T {
+  const options = optionsOf(given);
+  job.verify = options.verify ?? job.verify;
+  job.onProgress = optionalCallback(options.onProgress, "onProgress");
+  if (job.onProgress) job.deferred = job.callsBack = true;
+  return job;
+}
+
+function progress(job: Transfer): void {
+  const done = job.next - job.firstByte;
+  if (job.onProgress) reportProgress(job.onProgress, done, job.endByte - job.firstByte);
+}
+
+export function readJob(
+  span: Span,
+  address: number,
+  lengthOrBuffer: number | Uint8Array,
+  options?: JobOptions,
+): Job {
+  const given = lengthOrBuffer instanceof Uint8Array;
+  const length = given ? lengthOrBuffer.length : lengthOrBuffer;
+  checkRange(span.size, address, length, 1);
+  const firstByte = span.offset + address;
+  const job: Read = {
+    step: readPiece,
+    device: span.device,
+    action: "read",
+    firstByte,
+    endByte: firstByte + length,
+    next: firstByte,
+    result: given ? lengthOrBuffer : new Uint8Array(length),
+  };
+  return options === undefined ? job : withOptions(job, options);
+}
+
+function readPiece(job: Read): Task | void {
+  const target = job.result;
+  const from = job.next - job.firstByte;
+  const length = Math.min(target.length - from, job.device.readBytes);
+  if (!length) return;
+  job.device.read(job.next, length < target.length ? target.subarray(from, from + length) : target);
+  job.next += length;
+  if (job.onProgress) progress(job);
+  if (job.next < job.endByte) return job;
+}
+
+function changeJob(
+  span: Span,
+  address: number,
+  length: number,
+  data: Uint8Array | undefined,
+  options?: JobOptions,
+): Job {
+  if (span.readOnly) fail("PROTECTED", "the partition is read-only");
+  const firstByte = span.offset + address;
+  const job: Change = {
+    step: data ? writePiece : erasePiece,
+    device: span.device,
+    action: data ? "write" : "erase",
+    deferred: !data,
+    firstByte,
+    endByte: firstByte + length,
+    next: firstByte,
+    checked: firstByte,
+    data,
+    verify: span.verifyAll,
+  };
+  return options === undefined ? job : withOptions(job, options);
+}
+
+export function writeJob(span: Span, address: number, given: Data, options?: JobOptions): Job {
+  const data = given instanceof Uint8Array ? given : toBytes(given, "data");
+  checkRange(span.size, address, data.length, 1);
+  return changeJob(span, address, data.length, data, options);
+}
+
+export function eraseJob(span: Span, address: number, length: number, options?: JobOptions): Job {
+  checkRange(span.size, address, length, span.device.chip.erases[0].size);
+  return changeJob(span, address, length, undefined, options);
+}
+
+function writePiece(job: Change): Task | void {
+  const device = job.device;
+  const data = job.data as Uint8Array;
+  const at = job.next;
+  const pageSize = device.chip.pageSize;
+  const length = Math.min(job.endByte - at, pageSize - (at % pageSize), device.writeBytes);
+  if (!length) return;
+  const from = at - job.firstByte;
+  const piece = length < data.length ? data.subarray(from, from + length) : data;
+  device.startProgram(at, piece, job.endByte);
+  job.next += length;
+
+  if (device.waitFor || !device.spin(length, SPIN_UNTIL)) {
+    const timing = programTiming(device.pageProgram, length);
+    job.waiting = device.waitFor
+      ? awaitReady(device, timing)
+      : polling(device, timing, device.waited);
+    return goOn(job, afterWait, job.waiting);
+  }
+  job.doubtful = !device.waited && hidesProtection(device.chip);
+  return job.verify || job.doubtful ? goOn(job, checkPiece) : endPiece(job);
+}
+
+function erasePiece(job: Change): Task | void {
+  const device = job.device;
+  if (job.next === job.endByte) return;
+  const erase = fastestErase(device.chip, job.next, job.endByte - job.next);
+  const head = device.addressed(erase.opcode, job.next);
+  device.enableWrite(job.next, job.endByte);
+  device.operation = erase;
+  device.transfer(erase.size < device.chip.size ? head : head.subarray(0, 1));
+  device.charge(0);
+  job.next += erase.size;
+  job.doubtful = hidesProtection(device.chip) && !(device.command(READ_STATUS, 1) & STATUS_BUSY);
+  job.waiting = awaitReady(device, erase);
+  return goOn(job, afterWait, job.waiting);
+}
+
+function afterWait(job: Change): Task | void {
+  const status = (job.waiting as TaskOf<number>).result || 0;
+  if (status & STATUS_WRITE_ENABLED) job.device.checkLatch(job.action as string);
+  return job.verify || job.doubtful ? goOn(job, checkPiece) : endPiece(job);
+}
+
+function checkPiece(job: Change): Task | void {
+  const device = job.device;
+  const at = job.checked;
+  const found = new Uint8Array(Math.min(job.next - at, VERIFY_BYTES, device.readBytes));
+  const from = at - job.firstByte;
+  const wanted = job.data && job.data.subarray(from, from + found.length);
+  const matches = () => (wanted ? sameBytes(found, wanted) : isBlank(found, 0, found.length));
+  device.read(at, found);
+  // The fault may lie in the reading.
+  if (!matches()) device.read(at, found);
+  if (!matches()) {
+    device.checkPresent();
+    if (job.doubtful && !(wanted && hasZerosOf(found, wanted)))
+      device.ignored(job.action as string);
+    if (job.verify) fail("VERIFY", `${job.action} failed between ${at} and ${at + found.length}`);
+  }
+  job.checked += found.length;
+  return job.checked < job.next ? job : endPiece(job);
+}
+
+function endPiece(job: Change): Task | void {
+  const last = job.next === job.endByte;
+  // Each write enable vouches for the piece before it. This vouches for the last.
+  if (last) job.device.checkPresent();
+  if (job.onProgress) progress(job);
+  if (last) return;
+  job.checked = job.next;
+  job.doubtful = false;
+  return goOn(job, job.data ? writePiece : erasePiece);
+}
+
+/** Without a table of its protected areas, only the outcome shows that a chip refused. */
+function hidesProtection(chip: Chip): boolean {
+  return !chip.protection.areas[1];
+}
+
+/** A program can only clear bits, so this is all that it promises for bytes that were not blank. */
+function hasZerosOf(found: Uint8Array, data: Uint8Array): boolean {
+  for (let i = 0; i < data.length; i++) if (found[i] & ~data[i]) return false;
+  return true;
+}
+
+/** Erase sizes nest, so taking the best rate that fits at each point is fastest overall. */
+function fastestErase(chip: Chip, address: number, length: number): EraseCommand {
+  let best = chip.erases[0];
+  for (const erase of chip.erases) {
+    const fits = address % erase.size === 0 && erase.size <= length;
+    if (fits && erase.typical * best.size <= best.typical * erase.size) best = erase;
+  }
+  return best;
+}

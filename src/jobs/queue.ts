@@ -1,0 +1,231 @@
+import { coded } from "../common/errors.js";
+import type { Clock } from "../hal/index.js";
+import type { Job, Task } from "./task.js";
+
+/**
+ * The work after which the event loop gets a turn. Work is counted, not timed, because a look at
+ * the clock is dear. Its unit is a microsecond of bus or chip time.
+ */
+export const SLICE = 1500;
+/** What a step is taken to cost the interpreter. */
+export const STEP_COST = 200;
+
+/**
+ * What a queue needs of the chip that it serves.
+ * @internal
+ */
+export interface Owner {
+  /** Runs before a step while the queue is `unready`. It may give a task that does the rest. */
+  prepare(): Task | void;
+  noteFailure(failure: unknown): void;
+}
+
+/** Checks a call's arguments, and gives its job. */
+export type Plan<S, A, B, C> = (self: S, a: A, b: B, c: C) => Job;
+
+/**
+ * Runs the jobs of one chip in order: the driver's, the optional modules' and the stores'. It does
+ * so by timers or by blocking, so a blocking call first finishes those made before it.
+ * @internal
+ */
+export class Queue {
+  jobs: Job[] = [];
+  /** Jobs that wait for a promise of the user's, and hold nothing up meanwhile. */
+  aside: Job[] = [];
+  /** The work done since the last turn of the event loop that the queue knows of. */
+  spent = 0;
+  unready?: boolean;
+  /** The job whose step is running. */
+  running?: Job;
+  /** The job that had the latest step in the queue. */
+  latest?: Job;
+  blocking?: boolean;
+  /** Picks the job to run next, in place of the oldest. */
+  choose?: () => Job;
+  onIdle?: () => void;
+  /** Must be dropped when its timer fires: Espruino gives a finished timer's id to the next. */
+  private cancelTimer?: () => void;
+  private lastAbort?: unknown;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly owner: Owner,
+  ) {}
+
+  /**
+   * Makes a promise call. On an idle chip the first step runs at once, and for short work that is
+   * all. An error from `plan` rejects the promise and changes nothing.
+   */
+  call<T, S, A, B, C>(plan: Plan<S, A, B, C>, self: S, a?: A, b?: B, c?: C): Promise<T> {
+    let job;
+    try {
+      job = plan(self, a as A, b as B, c as C);
+      if (this.jobs.length || this.unready || job.deferred || this.spent > SLICE) job.top = job;
+      else if (this.startAtOnce(job)) return Promise.resolve(job.result as T);
+    } catch (failure) {
+      return Promise.reject(failure);
+    }
+    return this.enqueue(job);
+  }
+
+  /** Makes a blocking call. */
+  block<T>(job: Job): T {
+    if (this.jobs.length || this.unready || job.deferred) job.top = job;
+    else if (this.startAtOnce(job)) return job.result as T;
+    this.drain(job);
+    if (job.failure) throw job.failure;
+    return job.result as T;
+  }
+
+  /** Lets the job's next step come now, if all that it waits for is to look again. */
+  wake(job: Job): void {
+    const task = job.top;
+    if (!task || !task.wait || !task.wakeable) return;
+    task.wait = 0;
+    task.woken = true;
+    this.stopTimer();
+  }
+
+  /** For a job's step: the calls made meanwhile go first, and so does `promise` if it is given. */
+  requeue(job: Job, promise?: PromiseLike<unknown>): void {
+    // It may have been aborted by the code that it called.
+    if (!remove(this.jobs, job)) return;
+    job.requeued = true;
+    (promise ? this.aside : this.jobs).push(job);
+    if (!promise) return;
+    const back = () => {
+      if (remove(this.aside, job)) this.jobs.push(job);
+      this.pump();
+    };
+    promise.then(back, back);
+  }
+
+  /** Ends every job with `failure`. Their tasks may tidy up, but not go on. */
+  abort(failure: unknown): void {
+    this.lastAbort = failure;
+    this.stopTimer();
+    for (const job of this.jobs.concat(this.aside)) this.fail(job, failure, true);
+  }
+
+  /** Runs steps until the next one has to wait for the event loop. */
+  pump(): void {
+    if (this.running) return;
+    while (this.jobs.length) {
+      const job = this.choose ? this.choose() : this.jobs[0];
+      const task = job.top as Task;
+      if (this.cancelTimer || task.wait === Infinity) return;
+      if (task.wait || this.spent > SLICE) return this.sleep(task);
+      this.advance(job);
+    }
+    if (this.onIdle) this.onIdle();
+  }
+
+  /** Passes a failure up the job's tasks until one deals with it, unless it is `final`. */
+  fail(job: Job, failure: unknown, final?: boolean): void {
+    for (let task = job.top; task; task = task.caller) {
+      try {
+        if (!task.caught) continue;
+        const next = task.caught(task, failure);
+        if (!final) return this.follow(job, task, next);
+      } catch (another) {
+        if (!final) failure = another;
+      }
+    }
+    job.failure = failure || coded("ARGUMENT", "a callback failed without giving an error");
+    this.end(job);
+  }
+
+  /** Runs the first step outside the queue. True if that was all. */
+  private startAtOnce(job: Job): boolean {
+    this.spent += STEP_COST;
+    try {
+      const next = job.step(job);
+      if (next) this.follow(job, job, next);
+      else if (this.onIdle) this.onIdle();
+      return !next;
+    } catch (failure) {
+      this.owner.noteFailure(failure);
+      this.pump();
+      throw failure;
+    }
+  }
+
+  private enqueue<T>(job: Job): Promise<T> {
+    // The steps get a fresh stack: Espruino boards have room for few nested calls.
+    if (this.jobs.push(job) === 1 || this.choose) Promise.resolve().then(() => this.pump());
+    return (job.promise = new Promise<T>((resolve, reject) => {
+      job.onDone = resolve;
+      job.onFailure = reject;
+    }));
+  }
+
+  private drain(job: Job): void {
+    // Steps call the user's code only while the chip is idle, so a call from there runs at once.
+    const nested = this.running;
+    const wasBlocking = this.blocking;
+    if (!nested) this.jobs.push(job);
+    this.blocking = true;
+    while (job.top) {
+      const next = nested ? job : this.choose ? this.choose() : this.jobs[0];
+      const task = next.top as Task;
+      // Part of a timer's wait has passed, and nothing says how much.
+      if (this.cancelTimer || task.wait === Infinity) this.wake(next);
+      this.stopTimer();
+      if (task.wait) this.clock.delay(task.wait);
+      task.wait = 0;
+      this.advance(next);
+    }
+    this.blocking = wasBlocking;
+    this.pump();
+  }
+
+  /** A new call never disturbs this timer, so a stream of them cannot starve the queue. */
+  private sleep(task: Task): void {
+    this.cancelTimer = this.clock.after(task.wait || 0, () => {
+      this.cancelTimer = undefined;
+      task.wait = this.spent = 0;
+      this.pump();
+    });
+  }
+
+  private stopTimer(): void {
+    if (this.cancelTimer) this.cancelTimer();
+    this.cancelTimer = undefined;
+  }
+
+  private advance(job: Job): void {
+    const outer = this.running;
+    const abort = this.lastAbort;
+    const task = job.top as Task;
+    this.running = this.latest = job;
+    this.spent += STEP_COST;
+    try {
+      const next = this.unready && !job.asIs ? this.owner.prepare() || task : task.step(task);
+      if (this.lastAbort !== abort) throw this.lastAbort;
+      this.follow(job, task, next);
+    } catch (failure) {
+      this.owner.noteFailure(failure);
+      if (job.top) this.fail(job, failure, this.lastAbort !== abort);
+    }
+    this.running = outer;
+  }
+
+  private follow(job: Job, task: Task, next: Task | void): void {
+    if (next && next !== task) next.caller = task;
+    job.top = next || task.caller;
+    if (!job.top) this.end(job);
+  }
+
+  private end(job: Job): void {
+    job.top = undefined;
+    if (!remove(this.jobs, job)) remove(this.aside, job);
+    const settle = job.failure ? job.onFailure : job.onDone;
+    if (settle) settle(job.failure || job.result);
+  }
+}
+
+function remove(jobs: Job[], job: Job): boolean {
+  const index = jobs.indexOf(job);
+  if (index >= 0) jobs.splice(index, 1);
+  return index >= 0;
+}

@@ -1,0 +1,49 @@
+/** The way in that the stores and partitions take, past the checks of a Region's public calls. */
+
+import type { Queue } from "../jobs/queue.js";
+import type { Task } from "../jobs/task.js";
+import { REGION_CALLS, type DataRegion, type Region } from "./region.js";
+
+/**
+ * What all the handles on one range of flash have in common.
+ * @internal
+ */
+export interface Shared {
+  /** Counts their programs and erases, so that each can tell whether what it knows still holds. */
+  changes: number;
+}
+
+/**
+ * Flash, for a job whose turn it is. The calls block, so each is for a piece at most.
+ * @internal
+ */
+export interface Medium {
+  readonly queue: Queue;
+  /** The most bytes that one step should read. */
+  readonly readBytes: number;
+  /** The most bytes that one step should program. */
+  readonly writeBytes: number;
+  /** By the address at which their range starts. */
+  readonly ranges: Record<number, Shared>;
+  read(address: number, target: Uint8Array): void;
+  program(address: number, data: Uint8Array): void;
+}
+
+/**
+ * A flash or a partition of one.
+ * @internal
+ */
+export interface OwnRegion extends Region {
+  readonly device: Medium;
+  readonly offset: number;
+  /** Takes an address in the region. */
+  erasing(address: number, length: number): Task;
+  narrowed(offset: number, size: number, readOnly: boolean): DataRegion;
+}
+
+/** False for a user's Region, and for one of ours in which the user has replaced a call. */
+export function isOwn(region: Region): region is OwnRegion {
+  const original = region.constructor && region.constructor.prototype;
+  const unchanged = (name: (typeof REGION_CALLS)[number]) => region[name] === original[name];
+  return !!(original && original.narrowed) && REGION_CALLS.every(unchanged);
+}
