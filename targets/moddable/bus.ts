@@ -1,7 +1,7 @@
 import SPI from "embedded:io/spi";
 import { fail } from "../../src/common/errors.js";
 import type { Bus } from "../../src/hal/index.js";
-import { commandFrame, createWindow, readBytes, transferFrame, writeBytes } from "./frames.js";
+import { createWindow, readBytes, transferFrame, transferOpcode, writeBytes } from "./frames.js";
 import type { Port, SpiInstance } from "./frames.js";
 import { gpio } from "./gpio.js";
 import { isPico, longestRead } from "./platform.js";
@@ -60,7 +60,8 @@ function checkedMaxRead(maxRead = longestRead() || SAFE_READ): number {
   if (!Number.isInteger(maxRead) || maxRead < 1 || maxRead > limit) {
     fail("ARGUMENT", `maxRead is 1 to ${limit} on this platform`);
   }
-  return maxRead;
+  // Whole words keep the pieces aligned, which makes them quicker to copy.
+  return maxRead & ~3 || maxRead;
 }
 
 function openSpi(options: OwnPort, hz: number, mode: number): SpiInstance & { close(): void } {
@@ -139,7 +140,7 @@ export function spiBus(options: SpiOptions): Bus {
   };
 
   // The bus is also the port, so that a transfer goes straight to C.
-  const bus: Bus & Port & { command?: typeof commandFrame } = {
+  const bus: Bus & Port = {
     spi,
     window,
     maxRead,
@@ -147,7 +148,7 @@ export function spiBus(options: SpiOptions): Bus {
     mode,
     shared,
     transfer: cs ? transferWithGpio : transferFrame,
-    command: cs ? undefined : commandFrame,
+    transferOpcode: cs ? undefined : transferOpcode,
     // The SDK drops its own chip select when another device takes the bus, which would end a frame.
     beginFrame: shared && !cs ? undefined : beginFrame,
     readFrame: readBytes,

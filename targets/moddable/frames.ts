@@ -60,7 +60,7 @@ export function transferFrame(
 }
 
 /** One whole frame of an opcode and up to three bytes of reply, the first of them highest. */
-export function commandFrame(this: Port, opcode: number, replyBytes: number): number {
+export function transferOpcode(this: Port, opcode: number, replyBytes: number): number {
   const reply = new Uint8Array(replyBytes);
   transferFrame.call(this, Uint8Array.of(opcode), undefined, reply);
   return reply.reduce((value, byte) => (value << 8) | byte, 0);

@@ -23,6 +23,13 @@ const STAND_INS = {
   "self-test": inProject("examples/self-test.js"),
 };
 
+/** Moddable's preload freezes every class of a module, so that a method cannot be replaced. */
+function freezeClasses(code, id) {
+  if (!id.startsWith(inProject("dist/moddable"))) return undefined;
+  const names = code.match(/(?<=^class )\w+/gm) ?? [];
+  return code + names.map((name) => `\nObject.freeze(Object.freeze(${name}).prototype);`).join("");
+}
+
 /** `entry` with all that it imports. `modules` maps further specifiers to files. */
 export async function bundle(entry, { format = "iife", modules = {} } = {}) {
   const resolveId = (source) => {
@@ -36,7 +43,7 @@ export async function bundle(entry, { format = "iife", modules = {} } = {}) {
   };
   const build = await rollup({
     input: entry,
-    plugins: [{ name: "moddable", resolveId }],
+    plugins: [{ name: "moddable", resolveId, transform: freezeClasses }],
     treeshake: false,
   });
   return (await build.generate({ format, name: "bundled" })).output[0].code;

@@ -186,7 +186,7 @@ void xs_spi_nor_transferFrame(xsMachine *the)
 	deselect(the);
 }
 
-void xs_spi_nor_commandFrame(xsMachine *the)
+void xs_spi_nor_transferOpcode(xsMachine *the)
 {
 	uint8_t *window = openPort(the);
 	xsIntegerValue replyBytes = xsmcToInteger(xsArg(1)) & 3, reply = 0, i;

@@ -63,6 +63,9 @@ class Board {
     this.#at("fxCollect", () => this.#collect());
     this.#at("modTimersExecute", () => this.#endTurn());
     this.#at("modMessageService", () => registers[1] && !mcu.readUint32(messages) && this.#idle());
+    // A debug build would wait 12 s for xsbug before it went on without.
+    if (elf.has("setupDebugger")) this.#skip("setupDebugger");
+    if (elf.has("fxConnect")) this.#skip("fxConnect");
   }
 
   run() {
@@ -107,6 +110,11 @@ class Board {
   #atAddress(address, hook) {
     this.#hooks.set(address, hook);
     this.#hooked[(address - FLASH_START) >> 1] = 1;
+  }
+
+  #skip(name) {
+    const { core } = this.#mcu;
+    this.#at(name, () => (core.PC = core.LR & ~1));
   }
 
   #end(reason) {

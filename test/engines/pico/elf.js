@@ -63,6 +63,10 @@ export class Elf {
     return this.segments.reduce((sum, { bytes }) => sum + bytes.length, 0);
   }
 
+  has(name) {
+    return this.symbols.some((symbol) => symbol.name === name);
+  }
+
   symbol(name) {
     const found = this.symbols.find((symbol) => symbol.name === name);
     if (!found) throw new Error(`the firmware has no symbol ${name}`);
