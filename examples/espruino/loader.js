@@ -11,6 +11,8 @@
 // The new app calls updates.confirm() once it finds that it works. If it has not after three
 // starts, the app before it comes back.
 
+/* global A8 */
+
 var updates;
 
 function answer(promise) {
@@ -28,7 +30,7 @@ global.ota = {
 
 SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });
 require("SpiNorGPR25L1603E")
-  .connect(SPI1, B6)
+  .connect(SPI1, A8)
   .then((flash) => {
     var region = require("SpiNorPartition").partition(flash, 0x10000, 0x22000);
     return require("SpiNorOta").openUpdates(region);

@@ -1,7 +1,7 @@
 // Counts its starts in the settings, and logs the chip temperature every minute.
 //
 //   Flash      Espruino Pico
-//   1 CS       B6
+//   1 CS       A8
 //   2 SO       B4
 //   5 SI       B5
 //   6 SCK      B3
@@ -10,6 +10,8 @@
 //
 // WARNING: the LE25S161, LE25S80FD and TH25D-20LA are 1.8 V parts, which 3.3 V destroys. They
 // need a 1.8 V supply and level shifters. Only the GPR25L1603E connects directly.
+
+/* global A8 */
 
 var partition = require("SpiNorPartition").partition;
 var flash, log;
@@ -37,7 +39,7 @@ function showLatest() {
 
 SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });
 require("SpiNorGPR25L1603E")
-  .connect(SPI1, B6, { sleepAfterMs: 100 })
+  .connect(SPI1, A8, { sleepAfterMs: 100 })
   .then((opened) => {
     flash = opened;
     return require("SpiNorSettings").openSettings(partition(flash, 0, 0x2000));

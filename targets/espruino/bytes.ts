@@ -4,13 +4,23 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return E.toString(a) === E.toString(b);
 }
 
+/** From this length on, it pays to look at the bytes four at a time. */
+const WORTH_WORDS = 128;
+
 export function isBlank(bytes: Uint8Array, from: number, to: number): boolean {
+  const length = to - from;
+  if (length >= WORTH_WORDS && !(length & 3)) {
+    const start = bytes.byteOffset + from;
+    // This is the sum of the squares of each word's distance from FFFFFFFFh.
+    if (!(start & 3)) return !E.variance(new Int32Array(bytes.buffer, start, length / 4), -1);
+  }
   const span = bytes.subarray(from, to);
   return E.sum(span) === 0xff * span.length;
 }
 
+/** A typed array's own indexOf is six times slower when it finds nothing. */
 export function findByte(bytes: Uint8Array, value: number, from: number, to: number): number {
-  const index = bytes.subarray(from, to).indexOf(value);
+  const index = E.toString(bytes.subarray(from, to)).indexOf(String.fromCharCode(value));
   return index < 0 ? index : from + index;
 }
 

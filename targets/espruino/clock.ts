@@ -15,8 +15,8 @@ export const clock: Clock = {
   resolution: 1000,
   now,
   delay: (us) => {
-    const end = now() + us;
-    while (now() < end);
+    const end = getTime() + us / 1e6;
+    while (getTime() < end);
   },
   after: (us, callback) => {
     const timeout = setTimeout(callback, us / 1000);

@@ -20,10 +20,29 @@ export interface ConnectOptions extends Omit<FlashOptions, "bus" | "clock"> {
 }
 
 const DEFAULT_BAUD = 100e3;
+/** Software SPI ignores `baud`. It runs at 300 to 400 kHz, and this lets a page go in one step. */
+const SOFTWARE_HZ = 1e6;
+
+/** Espruino's own `write` and `send`, which take more kinds of data, and a select pin to pulse. */
+type Put = (data: Uint8Array | number, more?: unknown, select?: unknown) => void;
+type Exchange = (data: Uint8Array | number[], select?: unknown) => Uint8Array;
+
+function rateOf(spi: Spi): number {
+  const globals: Record<string, unknown> = global;
+  const isHardware = ["SPI1", "SPI2", "SPI3"].some((name) => globals[name] === spi);
+  if (spi instanceof SPI && !isHardware) return SOFTWARE_HZ;
+  return (spi._options && spi._options.baud) || DEFAULT_BAUD;
+}
 
 /** frames.ts adds what ASI and HOLD need. */
 export class SpiBus implements Bus {
   readonly hz: number;
+  /** @internal */
+  readonly putBytes: Put;
+  /** @internal */
+  readonly exchange: Exchange;
+  /** The port can pulse the select pin by itself, which saves two calls in each frame. */
+  private readonly portSelects: boolean;
 
   constructor(
     /** @internal */
@@ -33,19 +52,39 @@ export class SpiBus implements Bus {
     /** @internal */
     readonly given: ConnectOptions,
   ) {
-    this.hz = given.hz ?? ((spiPort._options && spiPort._options.baud) || DEFAULT_BAUD);
+    // The ESP8266 keeps the last reply of a `write`, and starts each later `send` with a stale byte.
+    const canWrite = !process.env.BOARD.startsWith("ESP8266");
+    // A bound method is quicker to call than a built-in one is to look up.
+    this.exchange = spiPort.send.bind(spiPort) as Exchange;
+    this.putBytes = (canWrite ? spiPort.write.bind(spiPort) : this.exchange) as Put;
+    this.portSelects = canWrite && spiPort instanceof SPI && selectPin instanceof Pin;
+    if (!this.portSelects) (this as { transferOpcode?: unknown }).transferOpcode = undefined;
+    this.hz = given.hz ?? rateOf(spiPort);
     digitalWrite(selectPin as Pin, 1);
   }
 
+  transferOpcode(opcode: number, replyBytes: number): number {
+    if (replyBytes === 1) return this.exchange([opcode, 0], this.selectPin)[1];
+    if (replyBytes) return this.threeBytes(opcode);
+    this.putBytes(opcode, this.selectPin);
+    return 0;
+  }
+
   transfer(head: Uint8Array, send?: Uint8Array, receive?: Uint8Array): void {
+    if (send && !receive && this.portSelects) return this.putBytes(head, send, this.selectPin);
     digitalWrite(this.selectPin as Pin, 0);
     try {
-      this.spiPort.write(head);
-      if (send) this.spiPort.write(send);
-      if (receive) receive.set(this.spiPort.send(receive));
+      this.putBytes(head);
+      if (send) this.putBytes(send);
+      if (receive) receive.set(this.exchange(receive));
     } finally {
       digitalWrite(this.selectPin as Pin, 1);
     }
+  }
+
+  private threeBytes(opcode: number): number {
+    const reply = this.exchange([opcode, 0, 0, 0], this.selectPin);
+    return (reply[1] << 16) | (reply[2] << 8) | reply[3];
   }
 }
 

@@ -15,13 +15,13 @@ export function withFrames(flash: Flash): Flash {
     beginFrame: (head) => {
       digitalWrite(bus.selectPin as Pin, 0);
       try {
-        spi.write(head);
+        bus.putBytes(head);
       } catch (failure) {
         endFrame();
         throw failure;
       }
     },
-    readFrame: (receive) => receive.set(spi.send(receive)),
+    readFrame: (receive) => receive.set(bus.exchange(receive)),
     endFrame,
   };
   Object.assign(bus, frames);

@@ -17,3 +17,7 @@ interface EspruinoStorage {
 
 declare function require(name: "Storage"): EspruinoStorage;
 declare function require(name: "crypto"): { SHA256(data: Uint8Array): ArrayBuffer };
+
+declare const Pin: new (value: unknown) => Pin;
+declare const SPI: new () => SPI;
+declare const process: { env: { BOARD: string } };

@@ -4,18 +4,23 @@ import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { Wire } from "../support/wire.js";
-import { BUNDLES, moduleNames } from "./espruino-modules.js";
+import { delimiter, join } from "node:path";
+import { modulesFor } from "./espruino-modules.js";
+import { exchangeByte } from "./espruino-spi.js";
 
 const BOARD = fs.readFileSync(new URL("espruino/board.js", import.meta.url), "utf8");
 
-export const hasEspruino = () =>
-  !spawnSync("espruino", ["-e", "quit()"], { cwd: tmpdir(), input: "" }).error;
+/** The interpreters that ESPRUINO lists as PATH would, or else the one on PATH, with their versions. */
+export function interpreters() {
+  return (process.env.ESPRUINO || "espruino").split(delimiter).flatMap((path) => {
+    const options = { cwd: tmpdir(), input: "", encoding: "utf8" };
+    const { stdout } = spawnSync(path, ["-e", "quit()"], options);
+    return stdout ? [{ path, version: /\dv\d+/.exec(stdout)[0] }] : [];
+  });
+}
 
-/** Answers the requests of espruino/board.js: a letter, a number, the time, and for "w" the bytes. */
+/** Answers the requests of espruino/board.js: a letter, a number, the time, and any bytes. */
 function serve(folder, chip, hz) {
-  const wire = new Wire(chip, hz);
   // Opened for reading and writing, so that neither end waits for the other to open.
   const replies = fs.openSync(join(folder, "replies"), "r+");
   const requests = fs.createReadStream(join(folder, "requests"));
@@ -29,15 +34,15 @@ function serve(folder, chip, hz) {
         buffer.readUInt32BE(1),
         buffer.readDoubleBE(5),
       ];
-      const end = 13 + (kind === "w" ? number : 0);
+      const end = 13 + ("wx".includes(kind) ? number : 0);
       if (buffer.length < end) return;
       chip.clock.delay(Math.max(time - (last ?? time), 0) * 1e6);
       last = time;
-      if (kind === "c") wire[number ? "deselect" : "select"]();
-      if (kind === "w") wire.write(buffer.subarray(13, end));
-      if (kind === "r") fs.writeSync(replies, wire.read(number));
+      const reply = buffer.subarray(13, end).map((byte) => exchangeByte(chip, byte, hz));
+      if (kind === "x") fs.writeSync(replies, reply);
+      if (kind === "c") chip.pins.cs.write(number);
       if (kind === "h") chip.pins.hold.write(number);
-      if (kind === "o") fs.writeSync(replies, Uint8Array.of((wire.settle(), chip.pins.io1.read())));
+      if (kind === "o") fs.writeSync(replies, Uint8Array.of(chip.pins.io1.read()));
       buffer = buffer.subarray(end);
     }
   });
@@ -45,35 +50,32 @@ function serve(folder, chip, hz) {
 }
 
 /**
- * The script calls `finish(result)` when it is done. With `chip`, the globals SPI1, B6 (chip
+ * The script calls `finish(result)` when it is done. With `chip`, the globals SPI1, A8 (chip
  * select), B7 (SO) and B8 (HOLD) lead to that chip. Storage lasts as long as `folder` does.
- * The bundles are in RAM unless `inStorage`: on Linux, Storage is a file, and slow to run from.
+ * The `stored` modules are in RAM unless `inStorage`: on Linux, Storage is a file, and slow.
  */
-export async function runEspruino(script, { chip, hz = 4e6, files = {}, folder, inStorage } = {}) {
+export async function runEspruino(path, script, options = {}) {
+  const { chip, hz = 4e6, stored = modulesFor(script), folder, inStorage } = options;
   const cwd = folder ?? fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
   try {
     // Espruino on Linux looks for modules in Storage, and then in node_modules.
-    const paths = {
-      ...Object.fromEntries(moduleNames().map((name) => [name, join(BUNDLES, `${name}.min.js`)])),
-      ...files,
-    };
     fs.mkdirSync(join(cwd, "node_modules"), { recursive: true });
-    for (const [name, path] of Object.entries(paths))
-      fs.copyFileSync(path, join(cwd, "node_modules", `${name}.js`));
-    const stored = JSON.stringify(inStorage ? Object.entries(paths) : []);
+    for (const [name, code] of Object.entries(stored))
+      fs.writeFileSync(join(cwd, "node_modules", `${name}.js`), code);
+    const toStore = JSON.stringify(inStorage ? Object.keys(stored) : []);
     fs.writeFileSync(
       join(cwd, "main.js"),
       `function finish(result) { console.log("RESULT " + JSON.stringify(result)); quit(); }
        function failed(error) { finish({ failure: (error.code || "") + " " + error + " " + error.stack }); }
        process.on("uncaughtException", failed);
-       ${stored}.forEach(file => require("Storage").write(file[0], require("fs").readFileSync(file[1])));
+       ${toStore}.forEach(name => require("Storage").write(name, require("fs").readFileSync("node_modules/" + name + ".js")));
        ${chip ? BOARD : ""}
        ${script}`,
     );
     if (chip && !fs.existsSync(join(cwd, "requests")))
       execFileSync("mkfifo", ["requests", "replies"], { cwd });
     const served = chip && serve(cwd, chip, hz);
-    const child = spawn("espruino", ["main.js"], { cwd, timeout: 120e3, killSignal: "SIGKILL" });
+    const child = spawn(path, ["main.js"], { cwd, timeout: 120e3, killSignal: "SIGKILL" });
     let output = "";
     child.stdout.on("data", (text) => (output += text));
     await once(child, "close");

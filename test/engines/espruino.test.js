@@ -2,19 +2,21 @@ import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import * as portable from "../../dist/lib/src/common/bytes.js";
 import { dialectProblems, GLOBALS, METHODS } from "../support/dialect.js";
 import { mcubootImage } from "../support/mcuboot-image.js";
 import { emulate, NAMES, pattern } from "../support/rig.js";
 import { manifestOf } from "../support/storage.js";
-import { BUNDLES } from "./espruino-modules.js";
-import { hasEspruino, runEspruino } from "./espruino-runner.js";
+import { moduleCode, moduleNames } from "./espruino-modules.js";
+import { interpreters, runEspruino } from "./espruino-runner.js";
 import { runOnStandIn } from "./espruino-stand-in.js";
+import { ROUTES, upload } from "./espruino-upload.js";
 import { referenceRun, SCENARIO, SCENARIO_BYTES } from "./reference.js";
 import { inProject } from "./xs-runner.js";
 
 const source = (path) => fs.readFileSync(inProject(path), "utf8");
 const connect = (name) =>
-  `SPI1.setup({ baud: 4000000 }); require("SpiNor${name.replace("-", "")}").connect(SPI1, B6)`;
+  `SPI1.setup({ baud: 4000000 }); require("SpiNor${name.replace("-", "")}").connect(SPI1, A8)`;
 const LIB = `{
   partition: require("SpiNorPartition").partition,
   openLog: require("SpiNorLog").openLog,
@@ -22,6 +24,16 @@ const LIB = `{
   openUpdates: (region, options) => (delete options.sha256, require("SpiNorOta").openUpdates(region, options)),
   sha256: (bytes) => new Uint8Array(require("crypto").SHA256(bytes)),
 }`;
+
+const uploads = {};
+
+/** The scenario's text stays out of the tool, which would write it in another encoding. */
+async function uploadedScenario(route) {
+  const app = `${connect("GPR25L1603E")}.then((flash) => scenario(${LIB}, flash)).then(finish, failed);`;
+  const { code, complaints } = await (uploads[route] ??= upload(app, route));
+  if (route !== "files in Storage") assert.equal(complaints, "");
+  return `${SCENARIO};\n${code}`;
+}
 
 function featuresOf(name) {
   const { size } = emulate(name);
@@ -103,16 +115,56 @@ function bundleTests(run) {
 
   it("releases chip select when the SPI port throws", async () => {
     const chip = emulate("LE25S161");
-    const script = `${connect("LE25S161")}.then((flash) => {
-      var send = SPI1.send;
-      SPI1.send = (data) => { send(data); throw new Error("port"); };
+    const script = `var send = SPI1.send, broken = false;
+      SPI1.send = (data, select) => {
+        var reply = send.call(SPI1, data, select);
+        if (broken) throw new Error("port");
+        return reply;
+      };
+      ${connect("LE25S161")}.then((flash) => {
+      broken = true;
       return flash.read(0, 1);
     }).then(() => finish("accepted"), (error) => finish(error.message));`;
     assert.deepEqual([(await run(script, { chip })).result, chip.selected], ["port", false]);
   });
 
+  it("works through a port and a select pin that are the user's own objects", async () => {
+    const script = `var port = { write: (data) => SPI1.write(data), send: (data) => SPI1.send(data) };
+      require("SpiNorLE25S161").connect(port, { write: (level) => digitalWrite(A8, level) }).then((flash) => {
+        flash.writeSync(5, new Uint8Array([1, 2]));
+        finish(flash.readSync(4, 3).join());
+      }).catch(failed);`;
+    assert.equal((await run(script, { chip: emulate("LE25S161") })).result, "255,1,2");
+  });
+
+  it("has native byte functions that agree with the portable ones", async () => {
+    const native = source("dist/lib/targets/espruino/bytes.js").replaceAll("export ", "");
+    const calls = `var results = [];
+      [0, 1, 4].forEach((offset) => [0, 3, 128, 131, 256].forEach((length) => [0, 4, length + 3, length + 4].forEach((dirty) => {
+        var bytes = new Uint8Array(300).fill(255).subarray(offset), to = 4 + length;
+        bytes[dirty] = 254;
+        results.push([isBlank(bytes, 4, to), findByte(bytes, 254, 4, to), crc32(bytes, 4, to) | 0, copyBytes(bytes, 4, to).join()]);
+      })));`;
+    const { result } = await run(`${native}; ${calls}; finish(results);`, {
+      chip: emulate("LE25S161"),
+    });
+    const inNode = new Function(...Object.keys(portable), `${calls}; return results;`);
+    assert.deepEqual(result, inNode(...Object.values(portable)));
+  });
+
+  for (const route of Object.keys(ROUTES)) {
+    it(`gives the same results when the upload tool sends them from ${route}`, async () => {
+      const chip = emulate("GPR25L1603E");
+      const { result } = await run(await uploadedScenario(route), { chip, stored: {} });
+      assert.deepEqual(
+        { results: result, bytes: chip.peek(0, SCENARIO_BYTES) },
+        await referenceRun("GPR25L1603E"),
+      );
+    });
+  }
+
   it("finds a chip among those whose modules are loaded, at the port's rate", async () => {
-    const script = `require("SpiNorLE25S161"); require("SpiNorLE25S80FD"); var open = () => require("SpiNor").connect(SPI1, B6);
+    const script = `require("SpiNorLE25S161"); require("SpiNorLE25S80FD"); var open = () => require("SpiNor").connect(SPI1, A8);
       open().then((flash) => (SPI1.setup({ baud: 90000000 }), open().catch((error) => finish([flash.chip.name, error.code])))).catch(failed);`;
     assert.deepEqual((await run(script, { chip: emulate("LE25S80FD") })).result, [
       "LE25S80FD",
@@ -123,10 +175,8 @@ function bundleTests(run) {
 
 describe("Espruino: the dialect", () => {
   it("is kept to by every finished file", () => {
-    const files = fs.readdirSync(BUNDLES).filter((file) => file.endsWith(".js"));
-    assert.ok(files.includes("SpiNor.min.js"));
-    for (const file of files)
-      assert.deepEqual(dialectProblems(fs.readFileSync(join(BUNDLES, file), "utf8")), [], file);
+    assert.ok(moduleNames().includes("SpiNor"));
+    for (const name of moduleNames()) assert.deepEqual(dialectProblems(moduleCode(name)), [], name);
   });
 
   it("is checked for each thing that goes wrong", () => {
@@ -138,15 +188,17 @@ describe("Espruino: the dialect", () => {
       "exports?.a",
       "exports.a=2**3",
       "exports.a={[1]:2}",
-      "class A{#a}",
+      "class A{}",
+      "exports.a??1",
+      "try{}catch{}",
+      "var a;a+a++",
+      "new Uint8Array(1).some(isFinite)",
       "a:for(;;)break a",
       "switch(1){default:case 1:}",
-      "class A extends Error{}",
-      "class A extends exports.B{}",
       "f();function f(){}",
       "function f(){a=1;var a}",
       "for(let i=0;;)exports.a=()=>i",
-      "class A{a(){return()=>this}}",
+      "exports.a=function(){return()=>this}",
       "new Map",
       "exports.a().b",
       "Promise.resolve().finally()",
@@ -172,6 +224,32 @@ describe("Espruino: the bundles on a stand-in", () => {
     ]);
   });
 
+  it("loads each module without any other, since the upload tools keep no order", async () => {
+    for (const name of moduleNames()) {
+      const script = `Modules.addCached("${name}", function () {${moduleCode(name)}}); finish(true);`;
+      await runOnStandIn(script, { chip: emulate("LE25S161"), stored: {} });
+    }
+  });
+
+  it("reads the right bytes on an ESP8266, whose port is a byte behind after a write", async () => {
+    const script = `${connect("LE25S161")}.then((flash) => {
+      flash.writeSync(5, new Uint8Array([1, 2]));
+      finish(flash.readSync(4, 3).join());
+    }).catch(failed);`;
+    const options = { chip: emulate("LE25S161"), board: "ESP8266_4MB" };
+    assert.equal((await runOnStandIn(script, options)).result, "255,1,2");
+  });
+
+  it("programs a page in one piece through software SPI", async () => {
+    const chip = emulate("LE25S161");
+    const programs = [];
+    chip.onOperation = (operation) => programs.push(operation);
+    const script = `var spi = new SPI(); spi.setup({});
+      require("SpiNorLE25S161").connect(spi, A8).then((flash) => flash.write(0, new Uint8Array(256))).then(() => finish(true), failed);`;
+    await runOnStandIn(script, { chip, hz: 400e3 });
+    assert.equal(programs.length, 1);
+  });
+
   it("is not upset by setTime during an erase", async () => {
     for (const jump of [-3600, 3600]) {
       const chip = emulate("GPR25L1603E", { timing: "maximum" });
@@ -185,94 +263,101 @@ describe("Espruino: the bundles on a stand-in", () => {
   });
 });
 
-describe("Espruino: the bundles in the real interpreter", function () {
-  this.timeout(150e3);
-  before(function () {
-    if (hasEspruino()) return;
-    console.log("skipped the tests in the real Espruino: espruino is not on PATH");
+const INTERPRETERS = interpreters();
+if (!INTERPRETERS.length)
+  it("Espruino: the bundles in the real interpreter", function () {
+    console.log("skipped the tests in the real Espruino: neither ESPRUINO nor PATH leads to it");
     this.skip();
   });
 
-  bundleTests(runEspruino);
+for (const { path, version } of INTERPRETERS)
+  describe(`Espruino: the bundles in the real ${version}`, function () {
+    this.timeout(150e3);
+    const run = (script, options) => runEspruino(path, script, options);
 
-  it("has every method and global that the dialect allows", async () => {
-    const names = Object.entries(METHODS).flatMap(([owner, list]) =>
-      list.split(" ").map((name) => `${owner}.${name}`),
-    );
-    const checks = [...names, ...GLOBALS.filter((name) => name !== "undefined")].map(
-      (name) => `typeof ${name} === "undefined" && ${JSON.stringify(name)}`,
-    );
-    assert.deepEqual((await runEspruino(`finish([${checks}].filter((name) => name));`)).result, []);
-  });
+    bundleTests(run);
 
-  /** Runs an example until it prints a line that matches `last`. `onLine` is code that sees each line. */
-  async function runExample(paths, last, options, onLine = "") {
-    const script = `var B3, B4, B5, lines = [];
+    it("has every method and global that the dialect allows", async () => {
+      const names = Object.entries(METHODS).flatMap(([owner, list]) =>
+        list.split(" ").map((name) => `${owner}.${name}`),
+      );
+      const checks = [...names, ...GLOBALS.filter((name) => name !== "undefined")].map(
+        (name) => `typeof ${name} === "undefined" && ${JSON.stringify(name)}`,
+      );
+      assert.deepEqual((await run(`finish([${checks}].filter((name) => name));`)).result, []);
+    });
+
+    /** Runs an example until it prints a line that matches `last`. `onLine` is code that sees each line. */
+    async function runExample(paths, last, options, onLine = "") {
+      const script = `var B3, B4, B5, lines = [];
       var print = (line) => {
         lines.push(line);
         ${onLine}
         if (${last}.test(line)) finish(lines);
       };
       ${paths.map(source).join("\n")}`;
-    return (await runEspruino(script, { ...options, inStorage: true })).result;
-  }
-
-  it("leaves an app alone that it did not install", async () => {
-    const script = `var storage = require("Storage"); storage.write("app.js", "factory");
-      require("SpiNorInstall").installApp({ status: () => ({}) }, "app.js").then((installed) => finish([installed, storage.read("app.js")]), failed);`;
-    assert.deepEqual((await runEspruino(script)).result, [false, "factory"]);
-  });
-
-  it("runs the logger example", async () => {
-    const chip = emulate("GPR25L1603E");
-    await runExample(["examples/espruino/logger.js"], /:/, { chip });
-    chip.resetHost();
-    const lines = await runExample(["examples/espruino/logger.js"], /:/, { chip });
-    assert.match(lines.join(), /^start 2,latest: /);
-  });
-
-  it("runs the self-test, which notices a worn cell", async () => {
-    const paths = ["examples/self-test.js", "examples/espruino/self-test.js"];
-    const chip = emulate("GPR25L1603E");
-    assert.equal((await runExample(paths, /passed|FAILED/, { chip })).at(-1), "all passed");
-    chip.wearOut(chip.size - 4096 + 100, 1, { stuckAt: 1 });
-    assert.equal((await runExample(paths, /passed|FAILED/, { chip })).at(-1), "3 FAILED");
-  });
-
-  it("runs the loader example: installs an app, mends a torn copy, and rolls a bad app back", async () => {
-    const chip = emulate("GPR25L1603E");
-    const folder = fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
-    const padding = `/*${"x".repeat(1500)}*/`;
-    const boot = async (last, onLine) =>
-      (await runExample(["examples/espruino/loader.js"], last, { chip, folder }, onLine)).join();
-    const send = (version, code) => {
-      const app = Buffer.from(padding + code);
-      const calls = [
-        `ota.begin(${JSON.stringify(manifestOf(app, version))})`,
-        `ota.write("${app.toString("base64")}")`,
-        "ota.finish()",
-        'print("sent")',
-      ];
-      return boot(
-        /sent|ERROR/,
-        `global.calls = global.calls || ${JSON.stringify(calls)}; if (!/running|sent/.test(line)) setTimeout(() => eval(calls.shift()), 1);`,
-      );
-    };
-    try {
-      assert.equal(
-        await send("1", 'updates.confirm().then(() => print("good app"));'),
-        "no app yet,OK 0,OK 0,OK 0,sent",
-      );
-      assert.equal(await boot(/app|:/), "running 1,good app");
-      await runEspruino(
-        'require("Storage").erase("app.js.id"); require("Storage").write("app.js", "torn("); finish(1);',
-        { folder },
-      );
-      assert.equal(await send("2", 'print("bad app");'), "running 1,good app,OK 0,OK 0,OK 0,sent");
-      for (let i = 0; i < 3; i++) assert.equal(await boot(/app|:/), "running 2,bad app");
-      assert.equal(await boot(/app|:/), "running 1,good app");
-    } finally {
-      fs.rmSync(folder, { recursive: true });
+      return (await run(script, { ...options, inStorage: true })).result;
     }
+
+    it("leaves an app alone that it did not install", async () => {
+      const script = `var storage = require("Storage"); storage.write("app.js", "factory");
+      require("SpiNorInstall").installApp({ status: () => ({}) }, "app.js").then((installed) => finish([installed, storage.read("app.js")]), failed);`;
+      assert.deepEqual((await run(script)).result, [false, "factory"]);
+    });
+
+    it("runs the logger example", async () => {
+      const chip = emulate("GPR25L1603E");
+      await runExample(["examples/espruino/logger.js"], /:/, { chip });
+      chip.resetHost();
+      const lines = await runExample(["examples/espruino/logger.js"], /:/, { chip });
+      assert.match(lines.join(), /^start 2,latest: /);
+    });
+
+    it("runs the self-test, which notices a worn cell", async () => {
+      const paths = ["examples/self-test.js", "examples/espruino/self-test.js"];
+      const chip = emulate("GPR25L1603E");
+      assert.equal((await runExample(paths, /passed|FAILED/, { chip })).at(-1), "all passed");
+      chip.wearOut(chip.size - 4096 + 100, 1, { stuckAt: 1 });
+      assert.equal((await runExample(paths, /passed|FAILED/, { chip })).at(-1), "3 FAILED");
+    });
+
+    it("runs the loader example: installs an app, mends a torn copy, and rolls a bad app back", async () => {
+      const chip = emulate("GPR25L1603E");
+      const folder = fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
+      const padding = `/*${"x".repeat(1500)}*/`;
+      const boot = async (last, onLine) =>
+        (await runExample(["examples/espruino/loader.js"], last, { chip, folder }, onLine)).join();
+      const send = (version, code) => {
+        const app = Buffer.from(padding + code);
+        const calls = [
+          `ota.begin(${JSON.stringify(manifestOf(app, version))})`,
+          `ota.write("${app.toString("base64")}")`,
+          "ota.finish()",
+          'print("sent")',
+        ];
+        return boot(
+          /sent|ERROR/,
+          `global.calls = global.calls || ${JSON.stringify(calls)}; if (!/running|sent/.test(line)) setTimeout(() => eval(calls.shift()), 1);`,
+        );
+      };
+      try {
+        assert.equal(
+          await send("1", 'updates.confirm().then(() => print("good app"));'),
+          "no app yet,OK 0,OK 0,OK 0,sent",
+        );
+        assert.equal(await boot(/app|:/), "running 1,good app");
+        await run(
+          'require("Storage").erase("app.js.id"); require("Storage").write("app.js", "torn("); finish(1);',
+          { folder },
+        );
+        assert.equal(
+          await send("2", 'print("bad app");'),
+          "running 1,good app,OK 0,OK 0,OK 0,sent",
+        );
+        for (let i = 0; i < 3; i++) assert.equal(await boot(/app|:/), "running 2,bad app");
+        assert.equal(await boot(/app|:/), "running 1,good app");
+      } finally {
+        fs.rmSync(folder, { recursive: true });
+      }
+    });
   });
-});

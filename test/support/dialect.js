@@ -1,7 +1,7 @@
 /** Finds what Espruino cannot run, or runs differently, in a finished file. */
 
 import { parse } from "acorn";
-import { fullAncestor } from "acorn-walk";
+import { findNodeAt, fullAncestor } from "acorn-walk";
 import { analyze } from "eslint-scope";
 
 const FAILING_SYNTAX = {
@@ -12,30 +12,33 @@ const FAILING_SYNTAX = {
   SpreadElement: "spread",
   ChainExpression: "optional chaining",
   LabeledStatement: "a label",
-  PropertyDefinition: "a class field",
   TaggedTemplateExpression: "a tagged template",
 };
 
-/** The built-in methods that the bundles may call. A test looks for each in the real interpreter. */
+/**
+ * The built-in methods that the bundles may call. A test looks for each in the real interpreter.
+ * `some` and `every` are absent because typed arrays have them only from 2v29 on.
+ */
 export const METHODS = {
-  "[]": "concat every filter find findIndex forEach includes indexOf join map pop push reduce reverse shift slice some sort splice unshift",
+  "[]": "concat filter find findIndex forEach includes indexOf join map pop push reduce reverse shift slice sort splice unshift",
   '""': "endsWith includes padStart replace split startsWith substr toLowerCase toString",
-  "new Uint8Array(1)": "every fill forEach indexOf map reduce set some subarray",
+  "new Uint8Array(1)": "fill forEach indexOf map reduce set subarray",
   "new DataView(new ArrayBuffer(1))":
     "getFloat64 getInt32 getUint8 getUint16 getUint32 setFloat64 setInt32 setUint16 setUint32",
   "Promise.resolve()": "then catch",
-  "(() => {})": "apply call",
+  "(() => {})": "apply bind call",
   "/x/": "test",
   Array: "isArray",
   Date: "now",
   Math: "abs ceil floor max min pow",
   Object: "assign keys",
+  String: "fromCharCode",
   Promise: "reject resolve",
 };
 
 export const GLOBALS = (
-  "Array ArrayBuffer DataView Date Error Infinity Int16Array Math Object Promise Uint8Array isFinite parseInt undefined " +
-  "E Modules clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
+  "Array ArrayBuffer DataView Date Error Infinity Int16Array Math Object Promise String Uint8Array Int32Array isFinite parseInt undefined " +
+  "E Modules Pin SPI global process clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
 ).split(" ");
 
 const allowedMethods = new Set(Object.values(METHODS).join(" ").split(" "));
@@ -59,15 +62,25 @@ const builtInMethods = new Set(
 
 const isFunction = ({ type }) => /Function/.test(type);
 
+/** Before 2v25, `a + (a = 1)` reads the first `a` last. */
+function changesLeftOperand({ type, left, right }) {
+  if (type !== "BinaryExpression" || left.type !== "Identifier") return false;
+  const isChange = (_, inner) =>
+    /^(Assignment|Update)Expression$/.test(inner.type) &&
+    (inner.left ?? inner.argument).name === left.name;
+  return Boolean(findNodeAt(right, null, null, isChange));
+}
+
 function syntaxProblem(node, path) {
   if (FAILING_SYNTAX[node.type]) return FAILING_SYNTAX[node.type];
   if (node.async || node.generator) return "an async function or a generator";
-  if (/^(\*\*=?|\|\|=|&&=|\?\?=)$/.test(node.operator)) return node.operator;
+  if (/^(\*\*=?|\|\|=|&&=|\?\?=?)$/.test(node.operator)) return node.operator;
+  // The minifier of the upload tools breaks classes, and cannot read `??` or `catch {`.
+  if (/^Class/.test(node.type)) return "a class";
+  if (node.type === "CatchClause" && !node.param) return "a catch without a name";
+  if (changesLeftOperand(node)) return `${node.left.name} changed after it is an operand`;
   if (node.computed && node.key) return "a computed key";
   if (node.bigint) return "a BigInt";
-  if (node.superClass && node.superClass.type !== "Identifier")
-    return "an expression after extends";
-  if (node.superClass?.name === "Error") return "a subclass of Error";
   if (node.cases?.slice(0, -1).some((branch) => !branch.test)) return "a case after default";
   if (
     node.type === "ThisExpression" &&

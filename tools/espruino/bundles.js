@@ -13,10 +13,18 @@ import { assignHomes } from "./homes.js";
 import { link } from "./link.js";
 import { Minifier } from "./minify.js";
 import { nativeBytes } from "./native.js";
+import { borrowArrayMethods, lowerNewSyntax } from "./older.js";
 import { Program } from "./program.js";
 
 const WHOLE_PROGRAM = "\0espruino";
-const PASSES = [dropFreezing, inlineConstants, nameThis, lowerClasses];
+const PASSES = [
+  dropFreezing,
+  inlineConstants,
+  lowerNewSyntax,
+  borrowArrayMethods,
+  nameThis,
+  lowerClasses,
+];
 
 /** Exports every module's API, under names such as SpiNorLog$openLog. */
 async function wholeProgram() {

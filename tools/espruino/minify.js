@@ -1,9 +1,10 @@
 import { minify as terser } from "terser";
 import { internalNames } from "./internal-names.js";
-import { flattenScopes, holdObjects } from "./statements.js";
+import { holdObjects } from "./older.js";
+import { flattenScopes } from "./statements.js";
 
 const COMMON = {
-  ecma: 2020,
+  ecma: 2017,
   toplevel: true,
   // Espruino takes 1e4 for a float, which needs a memory block of its own.
   format: { keep_numbers: true },

@@ -31,18 +31,3 @@ export const flattenScopes = pass((source) => {
         if (!init) source.text.appendLeft(end, "=void 0");
   }
 });
-
-/** Up to 2v29, `make().field` throws if the field holds undefined, unless a variable has the object. */
-export const holdObjects = pass((source) => {
-  const owners = new Set();
-  for (const node of source.nodes("MemberExpression")) {
-    const isTemporary = /^(Call|New|Object)Expression$/.test(node.object.type);
-    if (!isTemporary || node.computed || source.parent(node).callee === node) continue;
-    source.text.prependRight(node.object.start, "($held = ").appendLeft(node.object.end, ")");
-    owners.add(source.ancestors(node).find(isFunction));
-  }
-  for (const owner of owners) {
-    if (owner) source.prependTo(owner, "var $held;");
-    else source.text.prepend("var $held;");
-  }
-});

@@ -1,9 +1,9 @@
+import { exchangeByte } from "../espruino-spi.js";
+
 /** The emulated chip on a board's pins. Every bit crosses as levels on its wires. */
 export class Wiring {
   /** When the last byte of the SPI peripheral has left, in the CPU's microseconds. */
   busyUntil = 0;
-  /** The rate of that byte. */
-  hz;
   #origin;
 
   /** `pins` has the board's names for the chip's cs, sck, io0 and io1. */
@@ -43,19 +43,9 @@ export class Wiring {
 
   /** A byte from the SPI peripheral in mode 0, after those before it. Gives the reply. */
   exchange(byte, hz) {
-    const { clock, pins } = this.chip;
     this.catchUp();
-    let reply = 0;
-    for (let bit = 7; bit >= 0; bit--) {
-      pins.io0.write((byte >> bit) & 1);
-      clock.delay(0.5e6 / hz);
-      reply = (reply << 1) | pins.io1.read();
-      pins.sck.write(1);
-      clock.delay(0.5e6 / hz);
-      pins.sck.write(0);
-    }
-    this.hz = hz;
-    this.busyUntil = clock.now() - this.#origin;
+    const reply = exchangeByte(this.chip, byte, hz);
+    this.busyUntil = this.chip.clock.now() - this.#origin;
     return reply;
   }
 }

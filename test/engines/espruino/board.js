@@ -1,4 +1,5 @@
-/* exported B6, B7, B8, SPI1, digitalWrite, digitalRead, pinMode, setWatch, clearWatch */
+/* exported A8, B7, B8, SPI1, digitalWrite, digitalRead, pinMode, setWatch, clearWatch */
+/* global Pin, SPI */
 
 /** Runs inside Espruino: an SPI port and three pins that reach the emulator through two pipes. */
 
@@ -13,23 +14,29 @@ function request(kind, number) {
   requests.write(E.toString(view.buffer));
 }
 
-var B6 = "select";
+/** Sends data, with chip select low meanwhile if it is given. Gives the number of bytes. */
+function frame(kind, data, select) {
+  var bytes = E.toString(data);
+  if (select) request("c", 0);
+  request(kind, bytes.length);
+  requests.write(bytes);
+  if (select) request("c", 1);
+  return bytes.length;
+}
+
+var A8 = new Pin(8);
 var B7 = "so";
 var B8 = "hold";
 
-var SPI1 = {
-  setup: (options) => (SPI1._options = options),
-  write: (data) => {
-    request("w", data.length);
-    requests.write(E.toString(data));
-  },
-  send: (data) => {
-    request("r", data.length);
-    return E.toUint8Array(replies.read(data.length));
-  },
+var SPI1 = new SPI();
+SPI1.setup = (options) => (SPI1._options = options);
+SPI1.write = function () {
+  var data = arguments;
+  frame("w", data, data[data.length - 1] instanceof Pin && data.pop());
 };
+SPI1.send = (data, select) => E.toUint8Array(replies.read(frame("x", data, select)));
 
-var digitalWrite = (pin, level) => request(pin === B6 ? "c" : "h", level);
+var digitalWrite = (pin, level) => request(pin === B8 ? "h" : "c", level);
 var digitalRead = () => (request("o", 0), replies.read(1).charCodeAt(0));
 var pinMode = () => {};
 

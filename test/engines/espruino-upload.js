@@ -1,0 +1,60 @@
+/** Runs Espruino's own command line tool as far as the code that it would send to a board. */
+
+import { execFile } from "node:child_process";
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { BUNDLES, modulesFor } from "./espruino-modules.js";
+
+const toolOf = (name) =>
+  fileURLToPath(
+    new URL(`../espruino-tools/node_modules/${name}/bin/espruino-cli.js`, import.meta.url),
+  );
+
+/** The tool would fetch the board's description, and any module that it misses, from the web. */
+const BOARD = { info: { builtin_modules: ["Storage", "crypto"] } };
+const OFFLINE = ["--board", "board.json", "--config", "BOARD_JSON_URL=", "--config", "MODULE_URL="];
+
+const fromUrl = () => ["--config", `MODULE_URL=${BUNDLES}`];
+
+/**
+ * The ways in which docs/espruino.md has the modules reach a board. 0.1.61 is the last tool known
+ * to find a modules folder, and it minifies what it finds there as the Web IDE does.
+ */
+export const ROUTES = {
+  "a modules folder": {
+    tool: "espruino-0.1.61",
+    prepare(folder) {
+      fs.cpSync(BUNDLES, join(folder, "modules"), { recursive: true });
+      return [];
+    },
+  },
+  "a module URL": { tool: "espruino", prepare: fromUrl },
+  "files in Storage": {
+    tool: "espruino",
+    prepare: (_, code) =>
+      Object.keys(modulesFor(code)).flatMap((name) => [
+        "--storage",
+        `${name}:${BUNDLES}${name}.min.js`,
+      ]),
+  },
+};
+
+/** Gives the `code` to send, and the tool's `complaints`. */
+export async function upload(code, route) {
+  const { tool, prepare } = ROUTES[route];
+  const cwd = fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
+  try {
+    fs.writeFileSync(join(cwd, "app.js"), code);
+    fs.writeFileSync(join(cwd, "board.json"), JSON.stringify(BOARD));
+    const options = [...OFFLINE, ...prepare(cwd, code), "-o", "sent.js", "app.js"];
+    const { stderr } = await promisify(execFile)(process.execPath, [toolOf(tool), ...options], {
+      cwd,
+    });
+    return { code: fs.readFileSync(join(cwd, "sent.js"), "latin1"), complaints: stderr };
+  } finally {
+    fs.rmSync(cwd, { recursive: true });
+  }
+}

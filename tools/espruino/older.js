@@ -1,0 +1,52 @@
+/** Passes for what the older releases of Espruino lack, and for the parser of its upload tools. */
+
+import { isFunction, pass } from "./syntax.js";
+
+/** Calls `edit` with a function that declares `$held` around a node, for a value of its own. */
+const passWithVariable = (edit) =>
+  pass((source) => {
+    const owners = new Set();
+    edit(source, (node) => owners.add(source.ancestors(node).find(isFunction)));
+    for (const owner of owners) {
+      if (owner) source.prependTo(owner, "var $held;");
+      else source.text.prepend("var $held;");
+    }
+  });
+
+/** Up to 2v29, `make().field` throws if the field holds undefined, unless a variable has the object. */
+export const holdObjects = passWithVariable((source, declareHeld) => {
+  for (const node of source.nodes("MemberExpression")) {
+    const isTemporary = /^(Call|New|Object)Expression$/.test(node.object.type);
+    if (!isTemporary || node.computed || source.parent(node).callee === node) continue;
+    source.text.prependRight(node.object.start, "($held = ").appendLeft(node.object.end, ")");
+    declareHeld(node);
+  }
+});
+
+const isPath = (node) =>
+  node.type === "MemberExpression"
+    ? !node.computed && isPath(node.object)
+    : /^(Identifier|ThisExpression)$/.test(node.type);
+
+/** The tools' minifier knows neither `??` nor a `catch` without a name, and reports them as errors. */
+export const lowerNewSyntax = passWithVariable((source, declareHeld) => {
+  for (const node of source.nodes("LogicalExpression")) {
+    if (node.operator !== "??") continue;
+    const [left, right] = [source.of(node.left), source.of(node.right)];
+    const [first, again] = isPath(node.left) ? [left, left] : [`($held = ${left})`, "$held"];
+    if (first !== left) declareHeld(node);
+    source.replace(node, `(${first} == null ? (${right}) : ${again})`);
+  }
+  for (const { param, body } of source.nodes("CatchClause"))
+    if (!param) source.text.prependRight(body.start, "($ignored)");
+});
+
+/** Before 2v29 only plain arrays have `some` and `every`, but theirs take typed arrays too. */
+export const borrowArrayMethods = pass((source) => {
+  for (const call of source.nodes("CallExpression")) {
+    const { object, property } = call.callee;
+    if (!["some", "every"].includes(property?.name)) continue;
+    const values = [object, ...call.arguments].map((value) => `(${source.of(value)})`);
+    source.replace(call, `[].${property.name}.call(${values})`);
+  }
+});
