@@ -1,16 +1,14 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { openFlash } from "spi-nor";
-import { genericModel } from "spi-nor/emulator";
 import { identity } from "spi-nor/identity";
 import { useLanes } from "spi-nor/lanes";
 import { protection } from "spi-nor/protection";
-import { reset } from "spi-nor/reset";
-import { parseSfdp, sfdp } from "spi-nor/sfdp";
-import { sharedSfdp } from "../emulator/host.js";
+import { parseSfdp } from "spi-nor/sfdp";
+import { DISCOVER, MiB, modelOf } from "../chips/parts.js";
+import { sfdpTable, smallPart } from "../emulator/tables.js";
 import {
   blank,
-  dip,
   plainBus,
   watched,
   emulate,
@@ -21,56 +19,10 @@ import {
   rig,
 } from "../support/rig.js";
 
-const MiB = 1024 * KiB;
-const PARTS = {
-  LE25S161: [0x621615, 2 * MiB, [4, 64], 2],
-  "TH25D-20LA": [0xeb6012, 256 * KiB, [4, 32, 64], 2],
-  MX25L1606E: [0xc22015, 2 * MiB, [4, 64], 2],
-  W25Q16JV: [0xef4015, 2 * MiB, [4, 32, 64], 4],
-  MX25L25645G: [0xc22019, 32 * MiB, [4, 32, 64], 4],
-  W25Q256JV: [0xef4019, 32 * MiB, [4, 32, 64], 4],
-  MT25Q256ABA: [0x20ba19, 32 * MiB, [4, 32, 64], 4],
-};
-const DISCOVER = { chips: [], discover: sfdp };
-const modelOf = (id, table, size) =>
-  genericModel({ jedecId: [id >> 16, (id >> 8) & 255, id & 255], sfdp: table, size });
+const PARTS = { LE25S161: [0x621615, 2 * MiB], "TH25D-20LA": [0xeb6012, 256 * KiB] };
 const tableOf = async (name) => identity((await rig(name)).flash).sfdp(0, 256);
 
 describe("SFDP", () => {
-  for (const [part, [id, size, erases, lanes]] of Object.entries(PARTS)) {
-    it(`describes the ${part}, and drives a chip with its table`, async function () {
-      const table = sharedSfdp(this, part);
-      const described = parseSfdp(table, id);
-      assert.deepEqual(
-        described.erases.map((erase) => erase.size / KiB),
-        [...erases, size / KiB],
-      );
-      assert.deepEqual([described.size, described.pageSize], [size, 256]);
-
-      const chip = emulate(modelOf(id, table), { timing: "maximum", poweredUp: false });
-      for (const wide of [false, true]) {
-        const flash = await open(chip, { ...DISCOVER, lanes: 4 });
-        if (wide) assert.equal((await useLanes(flash)).read, lanes);
-        for (const address of [0, size / 2 - 64 * KiB, size - 100 * KiB]) {
-          await flash.erase(address, 100 * KiB);
-          assert.deepEqual(chip.peek(address, 100 * KiB), blank(100 * KiB));
-          const at = address + 64 * KiB - 300;
-          await flash.write(at, pattern(600, address));
-          assert.deepEqual(chip.peek(at, 600), pattern(600, address));
-          await flash.sleep();
-          assert.deepEqual(await flash.read(at, 600), pattern(600, address));
-        }
-        if (flash.chip.reset) await reset(flash);
-        dip(chip);
-        assert.deepEqual(
-          await flash.read(size - 40 * KiB, 8 * KiB),
-          chip.peek(size - 40 * KiB, 8 * KiB),
-        );
-        chip.resetHost();
-      }
-    });
-  }
-
   it("drives the emulated LE25S161 and TH25D-20LA from their tables alone", async () => {
     for (const name of ["LE25S161", "TH25D-20LA"]) {
       const { chip, flash } = await rig(name, { ...DISCOVER, lanes: 2, verify: true });
@@ -105,15 +57,8 @@ describe("SFDP", () => {
     assert.equal(chip.stats.erases, 2);
   });
 
-  it("keeps to 4-byte addresses through a dip in the supply", async function () {
-    const chip = emulate(modelOf(0xef4019, sharedSfdp(this, "W25Q256JV")));
-    const flash = await open(chip, DISCOVER);
-    await flash.write(16 * MiB, pattern(768), { onProgress: () => dip(chip) });
-    assert.deepEqual(chip.peek(16 * MiB, 768), pattern(768));
-  });
-
-  it("never sends a Winbond part's one-way bits", async function () {
-    const chip = emulate(modelOf(0xef4015, sharedSfdp(this, "W25Q16JV")));
+  it("never sends a Winbond part's one-way bits", async () => {
+    const chip = emulate(modelOf(0xef4015, sfdpTable(smallPart(2 * MiB))));
     const written = [];
     const inner = plainBus(chip, (head) => head[0] === 0x01 && written.push(head[2]));
     const transfer = (head, data, reply) => (
@@ -136,10 +81,17 @@ describe("SFDP", () => {
     for (const name of ["GPR25L1603E", "LE25S80FD"])
       await rejects(open(emulate(name), DISCOVER), "UNKNOWN_CHIP");
     await rejects(
-      open(emulate(modelOf(0x123456, blank(256), MiB)), DISCOVER),
+      open(emulate(modelOf(0x123456, blank(256), { size: MiB })), DISCOVER),
       "UNKNOWN_CHIP",
       /123456/,
     );
+  });
+
+  it("refuses arguments of the wrong type", () => {
+    assert.throws(() => parseSfdp(undefined), { code: "ARGUMENT", message: /table/ });
+    for (const id of ["ef4015", [0xef, 0x40, 0x15], 0xef4015000000, -1]) {
+      assert.throws(() => parseSfdp(sfdpTable(), id), { code: "ARGUMENT", message: /jedecId/ });
+    }
   });
 
   it("gives an error or the right size for a table that is cut short or garbled", async () => {

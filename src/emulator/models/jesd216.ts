@@ -75,7 +75,7 @@ export function parseSfdp(sfdp: Uint8Array): Parameters | undefined {
     reads: fastReads(field),
     erases,
     extended: isExtended ? extended(field) : undefined,
-    fourByteTable: findTable(sfdp, FOUR_BYTE_TABLE),
+    fourByteTable: findTable(sfdp, FOUR_BYTE_TABLE, []),
   };
 }
 
@@ -83,14 +83,19 @@ export function isChipSize(size: number): boolean {
   return size >= 2 ** 16 && size <= 2 ** 32 && 2 ** Math.round(Math.log2(size)) === size;
 }
 
-function findTable(sfdp: Uint8Array, id: number): number[] | undefined {
+/** `ifCutOff` stands for a table that a header announces past the end of the bytes. */
+function findTable(sfdp: Uint8Array, id: number, ifCutOff?: number[]): number[] | undefined {
   const view = new DataView(sfdp.buffer, sfdp.byteOffset, sfdp.length);
   if (sfdp.length < 8 || view.getUint32(0, true) !== SIGNATURE) return undefined;
   const end = Math.min(sfdp.length, 16 + 8 * sfdp[6]);
   for (let header = 8; header + 8 <= end; header += 8) {
     const length = sfdp[header + 3];
     const start = view.getUint32(header + 4, true) & 0xffffff;
-    if (sfdp[header + 7] * 256 + sfdp[header] !== id || start + 4 * length > sfdp.length) continue;
+    if (sfdp[header + 7] * 256 + sfdp[header] !== id) continue;
+    if (start + 4 * length > sfdp.length) {
+      if (ifCutOff) return ifCutOff;
+      continue;
+    }
     return Array.from({ length }, (_, i) => view.getUint32(start + 4 * i, true));
   }
   return undefined;
