@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { EmulatedChip } from "spi-nor/emulator";
+import { sfdpTable, sst26Table } from "../emulator/tables.js";
 import { json, output, refused, ROOT, savedForms, scratch } from "./command.js";
 import { noise, sfdpOf } from "./dumps.js";
 
@@ -51,6 +52,21 @@ describe("cli: sfdp", () => {
     await refused(/density for this ID/, "sfdp", file("a", table), "--jedec-id", "0xEF4019");
   });
 
+  it("applies the corrections for an ID of three to six bytes, and says when one may help", async () => {
+    file("issi", sfdpTable({ 1: 0xfff920e5 }));
+    await refused(/address length; with --jedec-id/, "sfdp", file("issi"));
+    for (const id of ["9d7019", "9d70199d7019", "0x9D, 0x70, 0x19", "9d:70:19:00"]) {
+      const facts = await json("sfdp", file("issi"), "--jedec-id", id);
+      assert.deepEqual([facts.fourByteMethod, facts.program.opcode], ["opcodes", 0x12], id);
+    }
+    for (const id of ["9d70", "9d701", "9d70199d701900"]) {
+      assert.equal(await refused(/three to six bytes/, "sfdp", file("issi"), "--jedec-id", id), 2);
+    }
+    const text = await output("sfdp", file("sst", sst26Table(1 << 21)), "--jedec-id", "bf2641");
+    assert.match(text, /^At power-up +protected/m);
+    assert.match(text, /^Program a byte +32 µs, then 3 µs each$/m);
+  });
+
   it("decodes a 32 MiB part (skipped without ../shared/sfdp)", async function () {
     const path = join(ROOT, "../shared/sfdp/W25Q256JV.hex");
     if (!existsSync(path)) this.skip();
@@ -60,6 +76,12 @@ describe("cli: sfdp", () => {
 });
 
 describe("cli: chips", () => {
+  it("lists the parts without SFDP on request", async () => {
+    const text = await output("chips", "--legacy");
+    assert.match(text, /^SST25VF016B +bf2541 +2 MiB +50 MHz +4K 64K +powers-up-protected$/m);
+    assert.doesNotMatch(text, /LE25S161/);
+  });
+
   it("lists each chip as the emulator knows it", async () => {
     const chips = await json("chips");
     const text = await output("chips");

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { ALL_CHIPS } from "../../chips/all.js";
 import type { Chip } from "../../chips/chip.js";
+import { LEGACY_CHIPS } from "../../chips/legacy.js";
 import { examples, jsonOption, type JsonOption } from "../arguments.js";
 import { hex, size, table } from "../display.js";
 import type { Terminal } from "../terminal.js";
@@ -17,6 +18,7 @@ function summaryOf(chip: Chip) {
     asi: chip.asi,
     hold: chip.hold,
     "low-power": chip.lowPower,
+    "powers-up-protected": chip.protection.relocks,
   };
   return {
     name: chip.name,
@@ -33,10 +35,11 @@ export function addChips(parent: Command, terminal: Terminal): void {
   parent
     .command("chips")
     .description("list the built-in chips")
+    .option("--legacy", "list the parts without SFDP of spi-nor/chips/legacy instead")
     .addOption(jsonOption())
-    .addHelpText("after", examples("chips", "chips --json"))
-    .action((options: JsonOption) => {
-      const chips = ALL_CHIPS.map(summaryOf);
+    .addHelpText("after", examples("chips", "chips --legacy --json"))
+    .action((options: JsonOption & { legacy?: boolean }) => {
+      const chips = (options.legacy ? LEGACY_CHIPS : ALL_CHIPS).map(summaryOf);
       const rows = chips.map((chip) => [
         chip.name,
         chip.id.padEnd(6, "."),
