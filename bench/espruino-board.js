@@ -13,6 +13,7 @@ import { openSettings } from "spi-nor/settings";
 import { BOARDS, firmwareOf, whySkipped } from "../test/engines/espruino-board/boards.js";
 import { printProfile } from "../test/engines/espruino-board/profiler.js";
 import { runOnBoard } from "../test/engines/espruino-board/run.js";
+import { modulesFor } from "../test/engines/espruino-modules.js";
 import { emulate, rig } from "../test/support/rig.js";
 import { manifestOf } from "../test/support/storage.js";
 import { figure, section } from "./report.js";
@@ -57,7 +58,18 @@ const CONTENTS = {
   },
 };
 
-const ROWS = ["read", "page", "log", "openFull", "settings", "stage", "w25", "storage"];
+/** Each row, with the modules that it needs. A board's Storage has no room for them all. */
+const NEEDS = {
+  read: [],
+  page: [],
+  log: ["Partition", "Log"],
+  openFull: ["Partition", "Log"],
+  settings: ["Partition", "Settings"],
+  stage: ["Partition", "Ota"],
+  w25: [],
+  storage: [],
+};
+const ROWS = Object.keys(NEEDS);
 
 async function chipFor(row) {
   const chip = emulate(CHIP);
@@ -77,7 +89,10 @@ async function runRow(row, { w25, ...options }) {
     SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });
     require("SpiNor${CHIP}").connect(SPI1, A8).then((flash) => row(flash, ${manifest})).then(finish, failed);`;
   const files = row === "w25" ? { W25: readFileSync(w25, "utf8") } : {};
-  const { figures } = runOnBoard(script, { ...options, chip, files });
+  const modules = modulesFor(
+    [CHIP, ...NEEDS[row]].map((name) => `require("SpiNor${name}")`).join(),
+  );
+  const { figures } = runOnBoard(script, { ...options, chip, files, modules });
   if (chip.breaches.length) throw new Error(`${row}: ${chip.breaches[0].message}`);
   return Object.entries(figures).map(([name, measured]) => ({ ...FIGURES[name], ...measured }));
 }

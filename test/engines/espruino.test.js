@@ -199,6 +199,7 @@ describe("Espruino: the dialect", () => {
       "function f(){a=1;var a}",
       "for(let i=0;;)exports.a=()=>i",
       "exports.a=function(){return()=>this}",
+      "exports.a=()=>{return}",
       "new Map",
       "exports.a().b",
       "Promise.resolve().finally()",

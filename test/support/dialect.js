@@ -79,6 +79,8 @@ function syntaxProblem(node, path) {
   if (/^Class/.test(node.type)) return "a class";
   if (node.type === "CatchClause" && !node.param) return "a catch without a name";
   if (changesLeftOperand(node)) return `${node.left.name} changed after it is an operand`;
+  if (node.type === "ReturnStatement" && node.end - node.start === "return".length)
+    return "a bare return without its semicolon";
   if (node.computed && node.key) return "a computed key";
   if (node.bigint) return "a BigInt";
   if (node.cases?.slice(0, -1).some((branch) => !branch.test)) return "a case after default";

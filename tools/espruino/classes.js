@@ -30,8 +30,12 @@ function lowerSuper(source, node, base) {
  * classes, and a prototype can be given its parent later, once the parent's module is there.
  */
 export const lowerClasses = pass((source) => {
-  for (const node of source.nodes("ClassDeclaration")) {
-    const name = node.id.name;
+  for (const node of [...source.nodes("ClassDeclaration"), ...source.nodes("ClassExpression")]) {
+    // Rollup writes `let Ring$1 = class Ring {}` where two classes have one name.
+    const declarator = node.type === "ClassExpression" && source.parent(node);
+    const name = (declarator || node).id.name;
+    for (const { identifier } of source.declaredBy(node).flatMap(({ references }) => references))
+      if (identifier.name !== name) source.replaceName(identifier, name);
     const base = node.superClass && source.of(node.superClass);
     for (const use of source.nodes("Super")) if (contains(node, use)) lowerSuper(source, use, base);
 
@@ -46,6 +50,6 @@ export const lowerClasses = pass((source) => {
       ...statics.map(({ key, value }) => `${name}.${key.name} = function ${source.of(value)};`),
       base ? `${name}.prototype.__proto__ = ${base}.prototype;` : "",
     ];
-    source.replace(node, lines.join("\n"));
+    source.replace(declarator ? source.parent(declarator) : node, lines.join("\n"));
   }
 });

@@ -77,5 +77,6 @@ export function link(program, module, release) {
     const lent = module.lends.map(({ name }) => name);
     lines.push(`exports.${release} = function () { ${linkOnce} return [${lent}]; };`);
   }
-  return lines.join("\n");
+  // Storage takes no empty file.
+  return lines.join("\n") || "exports.empty = true;";
 }

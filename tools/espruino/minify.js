@@ -1,6 +1,6 @@
 import { minify as terser } from "terser";
 import { internalNames } from "./internal-names.js";
-import { holdObjects } from "./older.js";
+import { endReturns, holdObjects } from "./older.js";
 import { flattenScopes } from "./statements.js";
 
 const COMMON = {
@@ -42,7 +42,7 @@ export class Minifier {
     const result = await terser(fitted, { ...COMMON, compress: false, mangle, nameCache });
     this.#variables[name] = longNames(nameCache.vars);
     delete nameCache.vars;
-    return result.code;
+    return endReturns(result.code);
   }
 
   /** What each shortened name stands for: properties, and each module's top-level variables. */

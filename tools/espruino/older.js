@@ -50,3 +50,9 @@ export const borrowArrayMethods = pass((source) => {
     source.replace(call, `[].${property.name}.call(${values})`);
   }
 });
+
+/** Espruino cannot parse a `return` that is the very last word of a function. */
+export const endReturns = pass((source) => {
+  for (const node of source.nodes("ReturnStatement"))
+    if (source.of(node) === "return") source.text.appendLeft(node.end, ";");
+});

@@ -48,7 +48,7 @@ export function runOnBoard(
 ) {
   const board = new Board(name, chip, options);
   try {
-    const modules = modulesFor(script);
+    const modules = options.modules ?? modulesFor(script);
     store(board, { ...modules, ...files });
     board.enter(`${pinAliases(board)}eval(${board.mail(REPORTING)})`);
     if (/\b(measure|inTurn)\(/.test(script)) {
