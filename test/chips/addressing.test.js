@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { identity } from "spi-nor/identity";
 import { useLanes } from "spi-nor/lanes";
 import { parseSfdp } from "spi-nor/sfdp";
 import { sfdpTable, shortened } from "../emulator/tables.js";
@@ -80,6 +81,7 @@ describe("SFDP: chips above 16 MiB", () => {
     const parts = [
       ["MX25L25635F", modelOf(0xc22019, short(true)), 0x12],
       ["MX25L25635E", modelOf(0xc22019, short(false), { quirks: ["qe-in-s6"] }), 0xb7],
+      ["MX66L51235F", modelOf(0xc2201a, short(false)), 0x12],
       ["GD25Q256C", modelOf(0xc84019, short(false)), 0x12],
       ["W25Q256FV", modelOf(0xef4019, short(true)), 0xb7],
     ];
@@ -94,6 +96,12 @@ describe("SFDP: chips above 16 MiB", () => {
     for (const at of places) chip.poke(at, Uint8Array.of(0));
     await (await open(chip, DISCOVER)).erase(0, chip.size);
     for (const at of places) assert.deepEqual(chip.peek(at, 1), blank(1));
+
+    const erasesChip = (id) => parseSfdp(sfdpTable(), id).erases.at(-1).opcode === 0xc7;
+    assert.deepEqual(
+      [0x20ba19, 0x20ba20, 0x20bb22, 0x2c5b1a, 0x2c5b1c].filter(erasesChip),
+      [0x20ba19, 0x2c5b1a],
+    );
   });
 });
 
@@ -115,6 +123,8 @@ describe("SFDP: a chip that was left in 4-byte mode", () => {
     it(`opens one ${which}, whose 5Ah then takes four address bytes`, async () => {
       const chip = emulate(modelOf(0x016000, table, { quirks: ["4-byte-sfdp"] }));
       send(chip, [0xb7]);
+      const flash = await open(chip, DISCOVER);
+      assert.deepEqual(await identity(flash).sfdp(0xf3, 100), table.slice(0xf3, 0xf3 + 100));
       await exercise(chip);
     });
   }

@@ -5,9 +5,10 @@ import type { Job } from "../../jobs/task.js";
 import { checkRange } from "../../region/region.js";
 import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
-import { readSfdp } from "../identify.js";
+import { readSfdp, type ReadSfdp } from "../identify.js";
 import { WAKE } from "../opcodes.js";
 import { deviceOf, filling, required, run } from "./extension.js";
+import { sfdpReader } from "./sfdp/space.js";
 
 const READ_UNIQUE_ID = 0x4b;
 const READ_ID_PAIR = 0x90;
@@ -55,8 +56,11 @@ function uniqueIdJob(device: Device): Job {
 function sfdpJob(device: Device, address: number, length: number): Job {
   required(device, device.chip.sfdp, "SFDP table");
   checkRange(SFDP_SPACE, address, length, 1);
+  const plain: ReadSfdp = (at, count) => readSfdp(device, at, count);
   return filling(device, length, device.writeBytes, (from, piece) => {
-    piece.set(readSfdp(device, address + from, piece.length));
+    // The address mode, on which some chips' 5Ah depends, can change between pieces.
+    const read = sfdpReader(plain) || plain;
+    piece.set(read(address + from, piece.length));
     device.charge(piece.length);
   });
 }
