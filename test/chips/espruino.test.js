@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { parseSfdp } from "spi-nor/sfdp";
 import { sfdpTable, shortened, smallPart, sst26Table } from "../emulator/tables.js";
-import { hasEspruino, runEspruino } from "../engines/espruino-runner.js";
+import { interpreters, runEspruino } from "../engines/espruino-runner.js";
 import { runOnStandIn } from "../engines/espruino-stand-in.js";
 import { emulate, send } from "../support/rig.js";
 import { MiB, modelOf } from "./parts.js";
@@ -36,7 +36,7 @@ function tests(run) {
   it("discovers a chip that was left in 4-byte mode", async () => {
     const chip = emulate(modelOf(0x016019, sfdpTable(), { quirks: ["4-byte-sfdp"] }));
     send(chip, [0xb7]);
-    const connect = `require("SpiNor").connect(SPI1, B6, { discover: require("SpiNorSfdp").sfdp })`;
+    const connect = `require("SpiNor").connect(SPI1, A8, { discover: require("SpiNorSfdp").sfdp })`;
     await run(writesAt(connect, 31 * MiB), { chip });
     assert.deepEqual([...chip.peek(31 * MiB, 3)], [1, 2, 3]);
   });
@@ -44,7 +44,7 @@ function tests(run) {
   it("drives a part without SFDP from its own module", async () => {
     for (const name of ["SST25VF016B", "AT25DF321A"]) {
       const chip = emulate(name);
-      await run(writesAt(`require("SpiNor${name}").connect(SPI1, B6)`, 255), { chip });
+      await run(writesAt(`require("SpiNor${name}").connect(SPI1, A8)`, 255), { chip });
       assert.deepEqual([...chip.peek(255, 3)], [1, 2, 3]);
     }
   });
@@ -53,10 +53,9 @@ function tests(run) {
 describe("chips on Espruino: the stand-in", () => tests(runOnStandIn));
 
 describe("chips on Espruino: the real interpreter", () => {
-  before(function () {
-    if (hasEspruino()) return;
-    console.log("skipped the chips' tests in the real Espruino: espruino is not on PATH");
-    this.skip();
-  });
-  tests(runEspruino);
+  const found = interpreters();
+  if (!found.length) it("is skipped: neither ESPRUINO nor PATH leads to it");
+  for (const { path, version } of found) {
+    describe(version, () => tests((script, options) => runEspruino(path, script, options)));
+  }
 });

@@ -62,6 +62,7 @@ describe("SFDP: the second status register", () => {
 
   it("takes S6 for BP3 on a Micron part, and S14 for no CMP on a GD25Q256", () => {
     assert.equal(parseSfdp(short(4 * MiB), 0x20ba16).protection.mask, 0x7c);
+    assert.equal(parseSfdp(sfdpTable({ 15: 0xff700000 }), 0x2c5b1a).protection.mask, 0x7c);
     assert.equal(parseSfdp(sfdpTable(), 0xc84019).protection.mask, 0x3c);
   });
 });
@@ -115,6 +116,7 @@ describe("SFDP: the SST26 parts", () => {
     const flash = await open(emulate(modelOf(0xbf2614, sfdpTable(smallPart(512 * KiB)))), DISCOVER);
     await rejects(flash.write(0, pattern(1)), "PROTECTED");
     await protection(flash).unprotect();
+    assert.equal(flash.chip.protection.relocks, true);
     await flash.write(512 * KiB - 1, pattern(1), { verify: true });
   });
 
