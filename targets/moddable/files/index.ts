@@ -1,0 +1,93 @@
+import { fail } from "../../../src/common/errors.js";
+import type { Region } from "../../../src/region/region.js";
+import { Directory } from "./directory.js";
+import { addVolume, volumesOn } from "./mounts.js";
+import { BLANK, checked } from "./outcome.js";
+import type { Volume } from "./volume.js";
+
+export type { Directory };
+export type { File } from "./file.js";
+export type { Status } from "./status.js";
+
+/** The root directory's pair of blocks. */
+const SUPERBLOCKS = 2;
+const SMALLEST_BLOCK = 256;
+
+function checkRegion(region: Region, extra: unknown): void {
+  const calls = [region?.readSync, region?.writeSync, region?.eraseSync];
+  if (calls.some((call) => typeof call !== "function")) {
+    fail("ARGUMENT", "the region must be a flash or a partition of one");
+  }
+  if (extra !== undefined) fail("ARGUMENT", "the region is the only argument");
+  const { size, sectorSize } = region;
+  if (!(sectorSize >= SMALLEST_BLOCK) || sectorSize & (sectorSize - 1)) {
+    fail("UNSUPPORTED", `the sector size must be a power of two, ${SMALLEST_BLOCK} or more`);
+  }
+  if (!(size >= SUPERBLOCKS * sectorSize) || size % sectorSize) {
+    fail("RANGE", `a file system needs ${SUPERBLOCKS} or more whole sectors`);
+  }
+}
+
+/** The root of `volume`, once `prepare` has gone well. Otherwise a volume without handles is freed. */
+function openRoot(volume: Volume, region: Region, prepare: () => void): Directory {
+  const root = new Directory(volume, "", !!region.readOnly);
+  try {
+    prepare();
+    return root;
+  } catch (failure) {
+    root.close();
+    throw failure;
+  }
+}
+
+function format(volume: Volume, region: Region): void {
+  if (region.readOnly) fail("PROTECTED", "the region is read-only, and cannot be formatted");
+  checked(volume.littlefs.format());
+  checked(volume.littlefs.mount());
+}
+
+function openAgain(volume: Volume, region: Region): Directory {
+  const mounted = volume.port.region;
+  if (mounted.size !== region.size || (mounted.offset ?? 0) !== (region.offset ?? 0)) {
+    fail("BUSY", "the region overlaps a file system that is open");
+  }
+  const result = volume.littlefs.mount();
+  if (result === BLANK) {
+    volume.close();
+    return fileStorage(region);
+  }
+  checked(result);
+  if (mounted.readOnly) volume.port.region = region;
+  return new Directory(volume, "", !!region.readOnly);
+}
+
+/**
+ * Stands in for the default export of `embedded:storage/files`: the root directory of the littlefs
+ * in `region`. A blank region is formatted. Other data gives CORRUPT, and is left alone.
+ */
+export function fileStorage(region: Region): Directory;
+export function fileStorage(region: Region, extra?: unknown): Directory {
+  checkRegion(region, extra);
+  const [open] = volumesOn(region);
+  if (open) return openAgain(open, region);
+  const volume = addVolume(region);
+  return openRoot(volume, region, () => {
+    const result = volume.littlefs.mount();
+    if (result === BLANK) format(volume, region);
+    else checked(result);
+  });
+}
+
+/** Erases `region`, and gives the root of an empty file system. What was open in it is closed. */
+export function formatFileStorage(region: Region): Directory;
+export function formatFileStorage(region: Region, extra?: unknown): Directory {
+  checkRegion(region, extra);
+  if (!region.readOnly) for (const open of volumesOn(region)) open.close();
+  const volume = addVolume(region);
+  return openRoot(volume, region, () => {
+    // The empty file system comes first, so that a cut never leaves a part of the old one.
+    format(volume, region);
+    const kept = SUPERBLOCKS * region.sectorSize;
+    if (region.size > kept) volume.port.erase(kept, region.size - kept);
+  });
+}
