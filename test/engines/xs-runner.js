@@ -38,6 +38,7 @@ export async function bundle(entry, { format = "iife", modules = {} } = {}) {
       return inProject("node_modules/@noble/hashes/esm/crypto.js");
     if (source.startsWith("@noble/")) return fileURLToPath(import.meta.resolve(source));
     if (source === NATIVE) return modules[source] ?? standIn("native");
+    if (source === "spi-nor/internal/littlefs") return inProject("test/files/littlefs-stand-in.js");
     if (source.startsWith("spi-nor")) return inProject(`dist/moddable/${source}.js`);
     return modules[source] ?? STAND_INS[source];
   };
