@@ -10,7 +10,7 @@ const LONGEST_READ = 255;
 const RECORD = 26;
 const [PROGRAM, READ, READ_STATUS, WRITE_ENABLE, ERASE_64K] = [0x02, 0x03, 0x05, 0x06, 0xd8];
 
-function openChip() {
+export function openChip() {
   const spi = new SPI({ ...wiring, active: 0 });
   spi.flush(true);
   const [head, byte] = [new Uint8Array(4), new Uint8Array(1)];
