@@ -9,7 +9,8 @@ import { runOnStandIn } from "./engines/espruino-stand-in.js";
 import { bundle, inProject, runXs } from "./engines/xs-runner.js";
 import { emulate, NAMES } from "./support/rig.js";
 
-const PAGES = ["README.md", ...fs.readdirSync(inProject("docs")).map((name) => `docs/${name}`)];
+const DOCS = fs.readdirSync(inProject("docs")).filter((name) => name.endsWith(".md"));
+const PAGES = ["README.md", ...DOCS.map((name) => `docs/${name}`)];
 
 /** A block runs on the first chip that it names. */
 const chipOf = (code) =>

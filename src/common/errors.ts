@@ -15,7 +15,8 @@ export type ErrorCode =
   | "ABORTED"
   | "STATE"
   | "SIGNATURE"
-  | "DOWNGRADE";
+  | "DOWNGRADE"
+  | "NOT_FOUND";
 
 export interface FlashError extends Error {
   code: ErrorCode;

@@ -48,7 +48,7 @@ export class Queue {
   private lastAbort?: unknown;
 
   constructor(
-    private readonly clock: Clock,
+    private readonly clock: Pick<Clock, "after" | "delay">,
     private readonly owner: Owner,
   ) {}
 
@@ -145,8 +145,12 @@ export class Queue {
       return !next;
     } catch (failure) {
       this.owner.noteFailure(failure);
+      job.top = job;
+      this.fail(job, failure);
+      if (job.top) return false;
       this.pump();
-      throw failure;
+      if (job.failure) throw job.failure;
+      return true;
     }
   }
 

@@ -23,12 +23,13 @@ export function openHeader(
   bytes: Uint8Array,
   magic: number,
   sectors: number,
-  crc32: Crc32,
+  crc32: (bytes: Uint8Array, from: number, to: number) => number,
 ): DataView | void {
   const view = viewOf(bytes);
   const end = bytes.length - 4;
   const found = view.getUint32(0);
-  if (found >> 8 !== magic >> 8 || view.getUint32(end) !== crc32(bytes.subarray(0, end))) return;
+  if (found >> 8 !== magic >> 8 || view.getInt32(end) ^ crc32(bytes.subarray(0, end), 0, end))
+    return;
   if (found !== magic) fail("UNSUPPORTED", `the region holds a newer format, version ${bytes[3]}`);
   if (view.getUint16(4) !== sectors) {
     fail("CORRUPT", `the region was formatted with ${view.getUint16(4)} sectors, not ${sectors}`);

@@ -18,7 +18,7 @@ import {
   RECORDS_START,
   REPAIRED,
   SPOILED,
-} from "./journal-format.js";
+} from "./journal/format.js";
 import type { Runner } from "./runner.js";
 import { recordCrc, scan, type Framing, type Visit } from "./scan.js";
 import { MARKER, SECTOR, WINDOW } from "./sizes.js";

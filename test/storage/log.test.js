@@ -86,11 +86,13 @@ describe("log", () => {
     const { chip, region } = await regionRig("LE25S161", 2);
     const log = await openLog(region);
     chip.resetStats();
-    await rejects(log.append(7), "ARGUMENT");
+    await rejects(log.append({ text: "text" }), "ARGUMENT", /data/);
     await rejects(log.append(new Uint8Array(3935)), "RANGE");
-    for (const time of [NaN, Infinity, "5"]) await rejects(log.append(pattern(1), time), "RANGE");
+    for (const time of [NaN, Infinity]) await rejects(log.append(pattern(1), time), "RANGE");
+    await rejects(log.append(pattern(1), "5"), "ARGUMENT", /time/);
     await rejects(log.appendBatch([{ data: pattern(1) }, {}]), "ARGUMENT");
-    for (const id of [-1, 0.5, NaN, 1e9, undefined]) await rejects(log.setCursor(id), "RANGE");
+    for (const id of [-1, 0.5, NaN, 1e9]) await rejects(log.setCursor(id), "RANGE");
+    for (const id of [undefined, "0"]) await rejects(log.setCursor(id), "ARGUMENT", /id/);
     await rejects(openLog(partition(region, 0, 4096)), "RANGE");
     await rejects(formatLog(region, { whenFull: "drop" }), "ARGUMENT");
     assertUnchanged(chip);
@@ -227,7 +229,9 @@ describe("log", () => {
         log = await openLog(await restart());
         assert.deepEqual((await readLog(log, { onDamage: assert.fail })).slice(-200), latest);
       }
-      assert.deepEqual([log.wear().retired, erases()[1]], [[1], 1]);
+      // One try and one more; and where a record failed, its first use before those.
+      const tries = address % 4096 === 2000 && stuckAt ? 3 : 2;
+      assert.deepEqual([log.wear().retired, erases()[1]], [[1], tries]);
     }
   });
 

@@ -37,7 +37,7 @@ export const METHODS = {
 };
 
 export const GLOBALS = (
-  "Array ArrayBuffer DataView Date Error Infinity Int16Array Math Object Promise String Uint8Array Int32Array isFinite parseInt undefined " +
+  "Array ArrayBuffer DataView Date Error Infinity Int16Array Math Object Promise String Uint8Array Int32Array isFinite isNaN parseInt undefined " +
   "E Modules Pin SPI global process clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
 ).split(" ");
 
@@ -102,7 +102,11 @@ function syntaxProblem(node, path) {
 
 function* scopeProblems(tree) {
   const { scopes, globalScope } = analyze(tree, { ecmaVersion: 2022, nodejsScope: true });
+  // A file that asks whether a global exists is ready for its absence.
+  const asked = [];
+  fullAncestor(tree, (node) => node.operator === "typeof" && asked.push(node.argument.name));
   for (const { identifier } of globalScope.through) {
+    if (identifier.name === "Symbol" && asked.includes("Symbol")) continue;
     if (![...GLOBALS, "exports", "module"].includes(identifier.name))
       yield `the global ${identifier.name}`;
   }

@@ -6,7 +6,7 @@
 import { crc32 } from "../../../targets/node/index.js";
 import type { FlashError } from "../../common/errors.js";
 import { openHeader, viewOf } from "../../storage/header.js";
-import { JOURNAL_HEADER } from "../../storage/journal-format.js";
+import { JOURNAL_HEADER } from "../../storage/journal/format.js";
 import { decodeHeader, HEADER_SIZE, LOG_MAGIC } from "../../storage/log/format.js";
 import { JOURNAL_SIZE } from "../../storage/ota/ledger.js";
 import { MCUBOOT_MAGIC, UPDATES_MAGIC } from "../../storage/ota/state.js";

@@ -13,16 +13,19 @@
  * This module knows nothing of which sector is in use, or of what a power cut may have left.
  */
 
-import { viewOf, type Crc32 } from "../header.js";
-import { recordCrc, type Framing } from "../scan.js";
+import { viewOf } from "../header.js";
+import { SALT_RANGE, type Framing } from "../scanner.js";
 import { MARKER, SECTOR } from "../sizes.js";
+import type { Crc32 } from "../store.js";
 
 export const LOG_MAGIC = 0x534e4c01;
 export const HEADER_SIZE = 64;
 export const MAP_SIZE = 16;
 export const RECORDS_START = HEADER_SIZE + MAP_SIZE;
 export const RECORDS_END = SECTOR - HEADER_SIZE;
-export const MAX_RETIRED = 6;
+export const MAX_FAILURES = 6;
+/** The offset that is listed for a sector that failed again after it was erased and tried anew. */
+export const FAILED_TWICE = 1;
 /** The first byte of the page map has this value once the next sector's erase may have begun. */
 export const EVICTING = 0x5a;
 
@@ -30,10 +33,16 @@ const SHORT_OVERHEAD = 10;
 const LONG_OVERHEAD = 18;
 export const MAX_DATA = RECORDS_END - RECORDS_START - LONG_OVERHEAD;
 
+/** The byte of a record that has SHORT, QUICK and the kind. */
+export const FLAGS = 5;
+/** Where the data starts in each form. */
+export const SHORT_DATA = 6;
+export const LONG_DATA = 14;
+
 /** Set in a short record, so that a torn one, whose bits stay 1, never claims a long length. */
-const SHORT = 1;
+export const SHORT = 1;
 /** The record that follows may have been written without a claim. */
-const QUICK = 2;
+export const QUICK = 2;
 
 export const DATA = 0;
 export const CURSOR = 1;
@@ -47,7 +56,7 @@ export interface State {
   /** Records below this id have been cleared. */
   firstId: number;
   uploaded: number;
-  /** For each: the sector's index times 4,096, plus the offset at which it failed. */
+  /** The addresses in the region at which sectors failed. One that stands twice is only suspect. */
   failures: number[];
 }
 
@@ -69,7 +78,6 @@ export interface Entry {
   entryKind: number;
   time: number;
   data: Uint8Array;
-  quick?: boolean;
 }
 
 export function encodeHeader(header: Header, sectors: number, crc32: Crc32): Uint8Array {
@@ -83,7 +91,7 @@ export function encodeHeader(header: Header, sectors: number, crc32: Crc32): Uin
   view.setFloat64(20, header.firstId);
   view.setFloat64(28, header.uploaded);
   header.failures.forEach((failure, i) => view.setInt32(36 + 4 * i, failure));
-  view.setUint32(60, crc32(bytes.subarray(0, 60)));
+  view.setInt32(60, crc32(bytes, 0, 60));
   return bytes;
 }
 
@@ -101,43 +109,37 @@ export function decodeHeader(view: DataView, fromCopy: boolean): Header {
   };
 }
 
-export function recordSize(view: DataView, at: number): number {
-  const flags = view.getUint8(at + 5);
-  return (
-    view.getUint8(at + 1) + (flags & SHORT ? SHORT_OVERHEAD : LONG_OVERHEAD + (flags >> 4) * 256)
-  );
+function recordSize(bytes: Uint8Array, at: number): number {
+  const flags = bytes[at + FLAGS];
+  return bytes[at + 1] + (flags & SHORT ? SHORT_OVERHEAD : LONG_OVERHEAD + (flags >> 4) * 256);
+}
+
+export const FRAMING: Framing = { checkedFrom: 1, sizeOf: recordSize };
+
+/** The kind of a record with these flags. */
+export function kindOf(flags: number): number {
+  return flags & SHORT ? DATA : (flags >> 2) & 3;
 }
 
 export function encodeRecord(
   entry: Entry,
   id: number,
   baseTime: number,
-  framing: Framing,
+  quick: boolean,
+  crc32: Crc32,
 ): Uint8Array {
   const length = entry.data.length;
   const delta = ((entry.time - baseTime) << 2) >> 2;
   const short = entry.entryKind === DATA && length < 256 && baseTime + delta === entry.time;
-  const record = new Uint8Array(length + (short ? SHORT_OVERHEAD : LONG_OVERHEAD));
-  const view = viewOf(record);
+  const end = length + (short ? SHORT_DATA : LONG_DATA);
+  const record = new Uint8Array(end + 4);
+  const view = new DataView(record.buffer);
   const fields = short ? (delta << 2) | SHORT : ((length >> 8) << 4) | (entry.entryKind << 2);
   record[0] = MARKER;
   record[1] = length;
-  view.setInt32(2, fields | (entry.quick ? QUICK : 0));
-  if (!short) view.setFloat64(6, entry.time);
-  record.set(entry.data, short ? 6 : 14);
-  view.setUint32(record.length - 4, recordCrc(framing, record, id));
+  view.setInt32(2, quick ? fields | QUICK : fields);
+  if (!short) view.setFloat64(SHORT_DATA, entry.time);
+  record.set(entry.data, end - length);
+  view.setInt32(end, crc32(record, 1, end) ^ (id % SALT_RANGE));
   return record;
-}
-
-/** The entry's data is a view of `record`. */
-export function decodeRecord(record: Uint8Array, baseTime: number): Entry {
-  const view = viewOf(record);
-  const fields = view.getInt32(2);
-  const short = fields & SHORT;
-  return {
-    entryKind: short ? DATA : (fields >> 2) & 3,
-    time: short ? baseTime + (fields >> 2) : view.getFloat64(6),
-    data: record.subarray(short ? 6 : 14, record.length - 4),
-    quick: !!(fields & QUICK),
-  };
 }

@@ -1,171 +1,174 @@
-/** Finds where the log ends, whatever a power cut left there. */
+/** Finds where the log ends. The steps stand in the order in which they run. */
 
 import { isBlank } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
-import type { Step } from "../../jobs/step.js";
-import { checkVacant } from "../header.js";
-import {
-  CURSOR,
-  decodeRecord,
-  encodeHeader,
-  EVICTING,
-  FIRST_ID,
-  HEADER_SIZE,
-  MAP_SIZE,
-  RECORDS_END,
-  RECORDS_START,
-  type Header,
-} from "./format.js";
+import { goOn, type Task, type TaskOf } from "../../jobs/task.js";
+import { checkingBlank } from "../checked.js";
+import { EVICTING, HEADER_SIZE, MAP_SIZE, RECORDS_END, type Header } from "./format.js";
 import type { Ring } from "./ring.js";
-import { PAGE, SECTOR } from "../sizes.js";
+import { hasRecords, surveying, useSector, type Survey } from "./survey.js";
+import { checkingUnused, markingUnused } from "./unused.js";
 
-/**
- * A binary search for the highest sequence number. Damaged and retired sectors can mislead it,
- * so its answer stands only once four sound sectors after it prove to be older.
- */
-function findNewest(ring: Ring, next: (newest?: Header) => Step | void): Step {
-  const count = ring.sectorCount;
-  let best: Header | undefined;
-  let stride = count;
-  let distance = 0;
-  let older = 0;
+/** Damaged and retired sectors can mislead the search, so it ends on this many sound, older ones. */
+const OLDER_SECTORS = 4;
 
-  const probe = (): Step | void => {
-    if (distance >= count || older > 3) return next(best);
-    if (best) stride = stride > 1 ? Math.ceil(stride / 2) : 0;
-    const at = best ? best.sequence + (stride || ++distance) : distance++;
-    return ring.readHeader(ring.io, at, (header) => {
-      if (header && (header.sequence - at) % count) fail("CORRUPT", "the log starts elsewhere");
-      if (header && (!best || header.sequence > best.sequence)) {
-        best = header;
-        ring.failures = header.failures;
-        stride = stride || count;
-        distance = older = 0;
-      } else if (header && !stride && ring.failedAt(at) === undefined) older++;
-      return probe;
-    });
-  };
-  return probe;
+/** @internal */
+interface Mount extends Task {
+  ring: Ring;
+  blank?: TaskOf<boolean>;
+
+  /** The highest header so far. The search halves `stride` past it, then goes on by `distance`. */
+  best?: Header;
+  stride: number;
+  distance: number;
+  older: number;
+
+  /** Of the sector that was in use when the newest was erased ahead, and of the newest. */
+  earlier?: Survey;
+  latest?: Survey;
+  /** The sequence number to look at for records without a header. */
+  beyond: number;
 }
 
-/**
- * Gives every sector from `index` on a header of lap 0, which holds no records. With those the
- * search needs no special case for a log that has yet to wrap.
- */
-function markUnused(ring: Ring, index: number, vacant: boolean, next: Step): Step {
-  const io = ring.io;
-  const count = ring.sectorCount;
-  const headerFor = (sequence: number) =>
-    encodeHeader(
-      { sequence, lead: 0, baseTime: 0, firstId: 0, uploaded: 0, failures: [] },
-      count,
-      ring.framing.checksum,
-    );
-  const mark = (): Step => {
-    if (index >= count || io.region.readOnly) return next;
-    const address = index * SECTOR;
-    const write = () => io.change(address, headerFor(index++), mark, mark);
-    return io.read(address, HEADER_SIZE, (bytes) =>
-      isBlank(bytes) ? write : io.change(address, SECTOR, write, write),
-    );
-  };
-
-  ring.sequence = ring.newest = count - 1;
-  ring.tail = RECORDS_END;
-  ring.baseTime = 0;
-  ring.evicting = true;
-  if (!vacant) return mark;
-  const expected = (address: number, window: Uint8Array) => {
-    if (address % SECTOR === 0) window.set(headerFor(address / SECTOR));
-  };
-  return checkVacant(io, 0, expected, mark);
+export function mounting(ring: Ring): Task {
+  const stride = ring.sectorCount;
+  const task: Mount = { step: begin, ring, stride, distance: 0, older: 0, beyond: 0 };
+  return task;
 }
 
-/**
- * Makes the header's sector the one in use, and applies its cursor and clear records. Where the
- * last write may be torn, visibly or not, the tail moves past every page that it can have touched.
- */
-function survey(
-  ring: Ring,
-  header: Header,
-  next: (hasRecords: boolean, map: Uint8Array) => Step | void,
-): Step {
-  let end = RECORDS_START;
-  let suspect = 0;
-  const visit = (offset: number, size: number, record?: Uint8Array) => {
-    if (record) {
-      const entry = decodeRecord(record, header.baseTime);
-      if (entry.entryKind === CURSOR) ring.uploaded = entry.time;
-      if (entry.entryKind === FIRST_ID) ring.firstId = entry.time;
-      end = offset + size;
-      suspect = entry.quick ? end : 0;
-    } else suspect = Math.max(suspect, offset + size - 1);
-  };
-  const withMap = (map: Uint8Array) => {
-    map.forEach((byte, page) => {
-      if (byte !== 0xff && page * PAGE >= end) suspect = Math.max(suspect, page * PAGE);
-    });
-    const closed =
-      header.sequence < ring.sectorCount || ring.failedAt(header.sequence) !== undefined;
-    ring.sequence = header.sequence;
-    ring.baseTime = header.baseTime;
-    ring.tail = closed ? RECORDS_END : Math.min(suspect ? (suspect | 0xff) + 1 : end, RECORDS_END);
-    ring.skipped = suspect > 0;
-    ring.evicting = map[0] !== 0xff;
-    return next(end > RECORDS_START, map);
-  };
-  const readMap = () =>
-    ring.io.read(ring.addressOf(header.sequence) + HEADER_SIZE, MAP_SIZE, withMap);
-  return ring.scanSector(ring.io, header.sequence, RECORDS_START, RECORDS_END, visit, readMap);
-}
-
-export function mount(ring: Ring, next: Step): Step {
-  const io = ring.io;
-  ring.spare = undefined;
+function begin(task: Mount): Task {
+  const ring = task.ring;
+  ring.unsettle();
+  ring.spare = ring.notedCursor = undefined;
   ring.quick = ring.skipped = false;
-  ring.expendable = 0;
+  ring.firstId = ring.uploaded = ring.expendable = ring.clearTo = ring.baseTime = 0;
+  if (!isBlank(ring.read(0, HEADER_SIZE), 0, HEADER_SIZE)) return goOn(task, probe);
+  task.blank = checkingBlank(ring, 0, ring.region.size);
+  return goOn(task, startIfBlank, task.blank);
+}
 
-  return findNewest(ring, (newest) => {
-    if (!newest || newest.sequence < ring.sectorCount) {
-      return markUnused(ring, newest ? newest.sequence + 1 : 0, !newest, next);
-    }
-    const sequence = (ring.newest = newest.sequence);
-    ring.firstId = newest.firstId;
-    ring.uploaded = newest.uploaded;
+function startIfBlank(task: Mount): Task {
+  return goOn(task, (task.blank as TaskOf<boolean>).result ? startEmpty : probe);
+}
 
-    let earlier: Header | undefined;
-    let before: Partial<Ring> = { sequence: sequence - 1, tail: RECORDS_END, evicting: true };
+/** A binary search for the highest sequence number. */
+function probe(task: Mount): Task {
+  const ring = task.ring;
+  const best = task.best;
+  if (task.distance >= ring.sectorCount || task.older >= OLDER_SECTORS) {
+    if (!best) return goOn(task, startEmpty, checkingUnused(ring));
+    return goOn(task, best.sequence < ring.sectorCount ? startEmpty : surveyEarlier);
+  }
 
-    const decide = (hasRecords: boolean, map: Uint8Array): Step => {
-      if (!hasRecords && (newest.fromCopy || map[MAP_SIZE - 1] !== 0xff)) {
-        // Its header may be torn, so it will be erased again. A full page map says so even
-        // if that erase is cut short and leaves the header readable.
-        Object.assign(ring, before);
-        if (io.region.readOnly || !isBlank(map)) return next;
-        return io.change(
-          ring.addressOf(sequence) + HEADER_SIZE,
-          new Uint8Array(MAP_SIZE),
-          next,
-          next,
-        );
-      }
-      if (earlier && !hasRecords && !ring.skipped && isBlank(map)) {
-        Object.assign(ring, before, { spare: newest });
-      } else if (map[0] === EVICTING) ring.newest = ring.following(sequence);
-      return next;
-    };
-    const surveyFrom = (header: Header): Step =>
-      survey(ring, header, (hasRecords, map) => {
-        if (header === newest) return decide(hasRecords, map);
-        before = Object.assign({}, ring);
-        return surveyFrom(newest);
-      });
+  if (best) task.stride = task.stride > 1 ? Math.ceil(task.stride / 2) : 0;
+  const at = best ? best.sequence + (task.stride || ++task.distance) : task.distance++;
+  const header = ring.readHeader(at);
+  if (!header) return task;
+  if ((header.sequence - at) % ring.sectorCount) fail("CORRUPT", "the log starts elsewhere");
+  if (!best || header.sequence > best.sequence) {
+    task.best = header;
+    ring.failures = header.failures;
+    task.stride = task.stride || ring.sectorCount;
+    task.distance = task.older = 0;
+  } else if (!task.stride && ring.failedAt(at) === undefined) task.older++;
+  return task;
+}
 
-    // If the newest sector was erased ahead, the one that was in use then may still be.
-    if (!newest.lead) return surveyFrom(newest);
-    return ring.readHeader(io, sequence - newest.lead, (header) => {
-      if (header && header.sequence === sequence - newest.lead) earlier = header;
-      return surveyFrom(earlier || newest);
-    });
-  });
+/** No sector has a header that records follow. */
+function startEmpty(task: Mount): Task {
+  const ring = task.ring;
+  const blank = !!(task.blank && task.blank.result);
+  closeSector(ring, ring.sectorCount - 1);
+  ring.newest = ring.sequence;
+  ring.failures = [];
+  task.beyond = ring.sectorCount;
+  const marking = markingUnused(ring, task.best ? task.best.sequence + 1 : 0, blank);
+  return goOn(task, task.best ? lookBeyond : end, marking);
+}
+
+/** If the newest sector was erased ahead, the one that was in use then may still be. */
+function surveyEarlier(task: Mount): Task {
+  const ring = task.ring;
+  const newest = task.best as Header;
+  const sequence = newest.sequence - newest.lead;
+  const header = newest.lead ? ring.readHeader(sequence) : undefined;
+  ring.newest = newest.sequence;
+  ring.firstId = newest.firstId;
+  ring.uploaded = newest.uploaded;
+  ring.baseTime = newest.baseTime;
+  if (header && header.sequence === sequence) {
+    task.earlier = surveying(ring, sequence, header.baseTime);
+  }
+  return goOn(task, surveyNewest, task.earlier);
+}
+
+function surveyNewest(task: Mount): Task {
+  const newest = task.best as Header;
+  task.latest = surveying(task.ring, newest.sequence, newest.baseTime);
+  return goOn(task, decide, task.latest);
+}
+
+function decide(task: Mount): Task | void {
+  const ring = task.ring;
+  const newest = task.best as Header;
+  const latest = task.latest as Survey;
+  const mapBlank = isBlank(latest.pageMap, 0, MAP_SIZE);
+
+  if (!hasRecords(latest) && (newest.fromCopy || latest.pageMap[MAP_SIZE - 1] !== 0xff)) {
+    // Its header may be torn, so it will be erased again.
+    if (task.earlier) useSector(task.earlier);
+    else closeSector(ring, newest.sequence - 1);
+    if (mapBlank && !ring.region.readOnly) ring.distrust(newest.sequence);
+    return end(task);
+  }
+  if (task.earlier && !hasRecords(latest) && !latest.suspect && mapBlank) {
+    useSector(task.earlier);
+    ring.spare = newest;
+    return end(task);
+  }
+  return goOnFrom(task, latest);
+}
+
+function goOnFrom(task: Mount, survey: Survey): Task | void {
+  const ring = task.ring;
+  useSector(survey);
+  ring.newest = survey.sequence + (survey.pageMap[0] === EVICTING ? 1 : 0);
+  task.beyond = survey.sequence + 1;
+  return ring.evicting ? goOn(task, lookBeyond) : end(task);
+}
+
+/**
+ * The log has begun to move on, and no newer header shows. Either that was cut short, or both
+ * headers of a sector in use are lost. Its records tell, since their CRCs hold their ids.
+ */
+function lookBeyond(task: Mount): Task {
+  const ring = task.ring;
+  task.latest = ring.readHeader(task.beyond) ? undefined : surveying(ring, task.beyond, 0, true);
+  return goOn(task, judgeBeyond, task.latest);
+}
+
+function judgeBeyond(task: Mount): Task | void {
+  const ring = task.ring;
+  const lost = task.latest;
+  if (lost && hasRecords(lost)) {
+    // Nothing more goes there, and its ids stay used.
+    ring.listFailures(lost.sequence, []);
+    lost.suspect = RECORDS_END;
+    return goOnFrom(task, lost);
+  }
+  const passedOver = ring.failedAt(task.beyond++) !== undefined;
+  return passedOver && task.beyond < ring.sequence + ring.sectorCount
+    ? goOn(task, lookBeyond)
+    : end(task);
+}
+
+function end(task: Mount): void {
+  task.ring.durableCursor = task.ring.uploaded;
+  task.ring.settle();
+}
+
+function closeSector(ring: Ring, sequence: number): void {
+  ring.sequence = sequence;
+  ring.tail = RECORDS_END;
+  ring.evicting = true;
 }

@@ -1,107 +1,202 @@
-import type { Step } from "../../jobs/step.js";
-import { type Runner } from "../runner.js";
-import { DATA, decodeRecord, RECORDS_START } from "./format.js";
-import type { Ring } from "./ring.js";
-import { PAGE, SECTOR } from "../sizes.js";
+/** Hands the records of a range to the user's code. */
 
-export interface LogRecord {
-  id: number;
-  time: number;
-  data: Uint8Array;
+import { fail } from "../../common/errors.js";
+import { fromJson } from "../../common/json.js";
+import { decodeText } from "../../common/text.js";
+import { checkType, optionalCallback, optionsOf } from "../../common/values.js";
+import { goOn, type Job, type Task } from "../../jobs/task.js";
+import { SECTOR } from "../sizes.js";
+import { mounting } from "./mount.js";
+import type { Ring } from "./ring.js";
+import { bisecting } from "./search.js";
+import { Walk, type LogRecord } from "./walk.js";
+
+/** Bounds the time of a step. */
+const MOST_VISITS = 8;
+
+/** What each record's `data` is, by the option `as`. */
+export interface DataAs {
+  bytes: Uint8Array;
+  text: string;
+  json: unknown;
 }
 
 /** All bounds are inclusive. */
-export interface LogRange {
+export interface LogRange<As extends keyof DataAs = "bytes"> {
   fromId?: number;
   toId?: number;
   fromTime?: number;
   toTime?: number;
+  /** Says that no record's time is before an earlier one's, so that a search can find the range. */
+  timesRise?: boolean;
   newestFirst?: boolean;
+  as?: As;
   /** Called for each stretch that holds no whole record, with the id at which it starts. */
-  onDamage?(id: number): void;
+  onDamage?(id: number): unknown;
 }
 
-/** Visits the records that the log holds now. Appending may go on meanwhile. */
-export function readRecords(
-  ring: Ring,
-  io: Runner,
-  range: LogRange,
-  visit: (record: LogRecord) => void | false,
-  next: Step,
-): Step {
-  const oldest = () => Math.max(ring.newest + 1 - ring.sectorCount, ring.sectorCount) * SECTOR;
-  const end = ring.sequence * SECTOR + ring.tail;
-  const low = Math.max(oldest(), ring.firstId, range.fromId || 0);
-  const high = Math.min(end - 1, range.toId ?? end);
+/** Returning false, or a promise of it, stops. */
+export type Visitor<T> = (record: LogRecord<T>) => unknown;
+
+/**
+ * A checked range, and how far it has been read. It outlasts its job where an iterator makes one
+ * for each record.
+ * @internal
+ */
+export interface Reading {
+  ring: Ring;
+  range: LogRange<keyof DataAs>;
+  earliest: number;
+  latest: number;
+  /** Every record is wanted as it is. */
+  plain: boolean;
+  walk?: Walk;
+}
+
+/** @internal */
+interface Visiting extends Job {
+  reading: Reading;
+  visit: Visitor<unknown>;
+  stopped?: boolean;
+  /** Holds the error with which a visitor's promise was rejected. */
+  rejection?: unknown[];
+}
+
+/** A Date, or a number as text, compares as well as a number does. */
+function boundOf(given: unknown, name: string, otherwise: number): number {
+  if (given === undefined || given === null) return otherwise;
+  const numeric = given instanceof Date || (typeof given === "string" && !isNaN(+given));
+  if (!numeric) checkType(given, "number", name);
+  return +(given as number);
+}
+
+export function readingOf(ring: Ring, given?: LogRange<keyof DataAs>): Reading {
+  const options = optionsOf(given, "range");
+  const as = options.as || "bytes";
+  if (!["bytes", "text", "json"].includes(as)) fail("ARGUMENT", 'as is "bytes", "text" or "json"');
+  const onDamage = optionalCallback(options.onDamage, "onDamage");
+  const range = {
+    fromId: boundOf(options.fromId, "fromId", 0) || 0,
+    toId: boundOf(options.toId, "toId", Infinity),
+    timesRise: options.timesRise,
+    newestFirst: options.newestFirst,
+    as,
+    onDamage: onDamage && ((id: number) => onDamage.call(options, id)),
+  };
+  const earliest = boundOf(options.fromTime, "fromTime", -Infinity);
+  const latest = boundOf(options.toTime, "toTime", Infinity);
+  if (isNaN(earliest) || isNaN(latest)) fail("RANGE", "fromTime and toTime cannot be NaN");
+  const plain = as === "bytes" && earliest === -Infinity && latest === Infinity;
+  return { ring, range, earliest, latest, plain };
+}
+
+export function visitJob(reading: Reading, visit: Visitor<unknown>): Job {
+  checkType(visit, "function", "visit");
+  const job: Visiting = { step: reading.walk ? visitSome : begin, deferred: true, reading, visit };
+  return job;
+}
+
+/** The range ends with what the log holds now. */
+function begin(job: Visiting): Task {
+  const reading = job.reading;
+  const range = reading.range;
+  if (reading.ring.isStale()) return mounting(reading.ring);
   const backwards = range.newestFirst;
-  const direction = backwards ? -1 : 1;
-  let sequence = Math.floor((backwards ? high : low) / SECTOR) - direction;
-  let stopped = !(low <= high);
+  const walk = new Walk(reading.ring, range.fromId as number, range.toId as number, backwards);
+  if (!range.timesRise || walk.ended || !isFinite(backwards ? reading.latest : reading.earliest)) {
+    reading.walk = walk;
+    return goOn(job, visitSome);
+  }
 
-  const wanted = (id: number) => id >= low && id <= high && id >= oldest();
-  const deliver = (record: LogRecord): void | false => {
-    if (record.time < (range.fromTime ?? -Infinity) || record.time > (range.toTime ?? Infinity))
-      return;
-    stopped = stopped || visit(record) === false;
-    if (stopped) return false;
+  const isEarly = (time: number) => (backwards ? time <= reading.latest : time < reading.earliest);
+  const bisection = bisecting(reading.ring, walk, isEarly);
+  const narrow = () => {
+    const origin = (bisection.result as number) * SECTOR;
+    const low = backwards ? walk.low : Math.max(walk.low, origin);
+    const high = backwards ? Math.min(walk.high, origin + SECTOR - 1) : walk.high;
+    reading.walk = new Walk(reading.ring, low, high, backwards);
+    return goOn(job, visitSome);
   };
-  const report = (id: number) => {
-    if (range.onDamage && wanted(id)) range.onDamage(id);
-  };
+  return goOn(job, narrow, bisection);
+}
 
-  const readSector = (baseTime: number): Step => {
-    const origin = sequence * SECTOR;
-    let limit = end - origin;
-    let damaged = false;
-    const each = (
-      from: number,
-      take: (record: LogRecord) => void | false,
-      reports: boolean,
-      then: Step,
-    ) => {
-      const look = (offset: number, _: number, record?: Uint8Array) => {
-        const id = origin + offset;
-        if (reports && !record && !damaged) report(id);
-        damaged = !record;
-        const entry = record && wanted(id) && decodeRecord(record, baseTime);
-        if (entry && entry.entryKind === DATA) {
-          return take({ id, time: entry.time, data: new Uint8Array(entry.data) });
-        }
-      };
-      return ring.scanSector(io, sequence, from, limit, look, then);
-    };
-    if (!backwards) return each(RECORDS_START, deliver, true, nextSector);
+function visitSome(job: Visiting): Task | void {
+  const reading = job.reading;
+  const ring = reading.ring;
+  const walk = reading.walk as Walk;
+  const visit = job.visit;
+  if (job.rejection) throw job.rejection[0];
+  if (job.stopped) return;
+  if (!walk.found.length) {
+    if (walk.ended) return;
+    if (ring.isStale()) return mounting(ring);
+    walk.advance();
+  }
 
-    // Records can only be found forwards. A first pass cuts the sector into pieces of about a
-    // page, and only one piece at a time is held and turned round.
-    const starts: number[] = [];
-    const cut = (record: LogRecord) => {
-      const offset = record.id - origin;
-      if (!starts.length || offset >= starts[starts.length - 1] + PAGE) starts.push(offset);
-    };
-    const lastPiece = (): Step => {
-      const start = starts.pop();
-      if (!start || stopped) return nextSector;
-      const records: LogRecord[] = [];
-      const hold = (record: LogRecord) => void records.unshift(record);
-      return each(start, hold, false, () => {
-        records.forEach(deliver);
-        limit = start;
-        return lastPiece;
-      });
-    };
-    return each(RECORDS_START, cut, true, lastPiece);
-  };
+  const found = walk.found;
+  // A visitor can end the job, by an emergency stop.
+  for (let left = Math.min(found.length, MOST_VISITS); left-- && found.length && job.top;) {
+    const item = found.shift() as LogRecord | number;
+    const verdict = reading.plain && typeof item !== "number" ? visit(item) : offer(job, item);
+    if (verdict === false) return;
+    if (verdict && (verdict as PromiseLike<unknown>).then) return waitFor(job, verdict);
+  }
+  // Appends need not wait for the whole range.
+  if (ring.queue.jobs.length > 1) ring.queue.requeue(job);
+  return job;
+}
 
-  const nextSector = (): Step => {
-    sequence += direction;
-    const origin = sequence * SECTOR;
-    if (stopped || origin > high || origin + SECTOR <= low) return next;
-    return ring.readHeader(io, sequence, (header) => {
-      if (header && header.sequence === sequence) return readSector(header.baseTime);
-      if (ring.failedAt(sequence) === undefined) report(Math.max(origin, low));
-      return nextSector;
-    });
+/** Visits a record if its time is in the range, in the form that was asked for. */
+function offer(job: Visiting, item: LogRecord<unknown> | number): unknown {
+  const reading = job.reading;
+  const range = reading.range;
+  if (typeof item === "number") return reportDamage(range, item);
+  if (item.time < reading.earliest || item.time > reading.latest) {
+    const passed = range.newestFirst ? item.time < reading.earliest : item.time > reading.latest;
+    if (range.timesRise && passed) (reading.walk as Walk).stop();
+    return;
+  }
+  if (range.as !== "bytes") item.data = decodeText(item.data as Uint8Array);
+  if (range.as === "json") item.data = fromJson(item.data as string);
+  if (item.data !== undefined) return job.visit(item);
+  if (!range.onDamage) fail("CORRUPT", `record ${item.id} is not JSON; onDamage would skip it`);
+  return reportDamage(range, item.id);
+}
+
+function reportDamage(range: LogRange<keyof DataAs>, id: number): unknown {
+  const outcome = range.onDamage && (range.onDamage(id) as PromiseLike<unknown> | undefined);
+  // It is waited for, but only a visitor can stop the walk.
+  return outcome && outcome.then ? outcome.then(() => {}) : undefined;
+}
+
+/** The job stands aside meanwhile, so the visitor may itself wait for other calls on the chip. */
+function waitFor(job: Visiting, promise: unknown): Task {
+  const settled = Promise.resolve(promise).then(
+    (verdict) => (job.stopped = verdict === false),
+    (failure) => (job.rejection = [failure]),
+  );
+  job.reading.ring.queue.requeue(job, settled);
+  return job;
+}
+
+/** Has `next`, and where the engine has `for await`, works with that. */
+export function iteratorOf<T>(reading: Reading): AsyncIterableIterator<LogRecord<T>> {
+  let previous: Promise<unknown> | undefined;
+  const fetch = () => {
+    let value: LogRecord<unknown> | undefined;
+    const take = (record: LogRecord<unknown>) => ((value = record), false);
+    const taken = reading.ring.queue.call(visitJob, reading, take);
+    return taken.then(() => ({ value, done: !value }) as IteratorResult<LogRecord<T>>);
   };
-  return nextSector;
+  const next = () => {
+    // Calls that overlap still get the records in order.
+    const result = previous ? previous.then(fetch, fetch) : fetch();
+    const forget = () => previous === result && (previous = undefined);
+    previous = result;
+    result.then(forget, forget);
+    return result;
+  };
+  const iterator = { next } as AsyncIterableIterator<LogRecord<T>>;
+  if (typeof Symbol !== "undefined") iterator[Symbol.asyncIterator] = () => iterator;
+  return iterator;
 }

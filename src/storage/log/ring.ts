@@ -1,17 +1,20 @@
-import type { Step } from "../../jobs/step.js";
-import { openHeader, type Crc32 } from "../header.js";
-import { type Runner } from "../runner.js";
-import { scan, type Framing, type Visit } from "../scan.js";
+import { isBlank } from "../../common/bytes.js";
+import type { Region } from "../../region/region.js";
+import { openHeader } from "../header.js";
+import { Scanner } from "../scanner.js";
+import { SECTOR } from "../sizes.js";
+import { Store, type StorageOptions } from "../store.js";
 import {
   decodeHeader,
+  FRAMING,
   HEADER_SIZE,
   LOG_MAGIC,
+  MAP_SIZE,
+  MAX_FAILURES,
   RECORDS_END,
-  recordSize,
   type Header,
   type State,
 } from "./format.js";
-import { SECTOR } from "../sizes.js";
 
 /**
  * What is known of an open log. Sectors are used strictly in turn: sequence number n lives in
@@ -19,9 +22,8 @@ import { SECTOR } from "../sizes.js";
  * sector's sequence number times 4,096, plus its offset.
  * @internal
  */
-export class Ring implements State {
+export class Ring extends Store implements State {
   readonly sectorCount: number;
-  readonly framing: Framing;
   firstId = 0;
   uploaded = 0;
   failures: number[] = [];
@@ -30,6 +32,8 @@ export class Ring implements State {
   sequence!: number;
   baseTime!: number;
   tail!: number;
+  /** Up to this offset a record needs nothing done before it. 0 until that is known. */
+  clearTo!: number;
   /** `tail` skips a page that may be torn, and the page map does not say so yet. */
   skipped?: boolean;
   /** The record before `tail` lets the next one be written without a claim. */
@@ -44,29 +48,49 @@ export class Ring implements State {
   expendable!: number;
   /** Records appended since the log was opened. */
   runLength = 0;
+  lastTime?: number;
+  /** The cursor as far as it is durable. */
+  durableCursor = 0;
+  /** The cursor that this handle wrote itself. One that it found may be a torn record. */
+  notedCursor?: number;
 
   constructor(
-    readonly io: Runner,
-    crc32: Crc32,
+    region: Region,
+    options: StorageOptions,
     /** A full log refuses data, rather than overwrite what is not uploaded. */
     readonly refuses: boolean,
   ) {
-    this.sectorCount = io.region.size / SECTOR;
-    this.framing = { checksum: crc32, checkedFrom: 1, sizeOf: recordSize };
+    super(region, 2, options);
+    this.sectorCount = region.size / SECTOR;
   }
 
   addressOf(sequence: number): number {
     return (sequence % this.sectorCount) * SECTOR;
   }
 
-  /** The offset at which the sector failed, if it is retired. */
-  failedAt(sequence: number): number | undefined {
-    const address = this.addressOf(sequence);
-    const failure = this.failures.find((at) => at >= address && at < address + SECTOR);
-    return failure === undefined ? failure : failure - address;
+  /** The id that no record has reached yet. */
+  endId(): number {
+    return this.sequence * SECTOR + this.tail;
   }
 
-  /** The next sequence number whose sector is not retired, at most a lap on. */
+  /** The offset at which the sector failed, if it has. */
+  failedAt(sequence: number): number | undefined {
+    const address = this.addressOf(sequence);
+    for (const at of this.failures) if (at >= address && at < address + SECTOR) return at - address;
+    return undefined;
+  }
+
+  /** Replaces what the list of failures says of a sector. */
+  listFailures(sequence: number, addresses: number[]): void {
+    const address = this.addressOf(sequence);
+    let list = this.failures.filter((at) => at < address || at >= address + SECTOR);
+    list = list.concat(addresses);
+    // A sector that drops off the list is tried again in its turn, and listed again.
+    while (list.length > MAX_FAILURES) list = list.slice(list[0] === list[1] ? 2 : 1);
+    this.failures = list;
+  }
+
+  /** The first sequence number after this one whose sector has not failed, at most a lap on. */
   following(sequence: number): number {
     let next = sequence + 1;
     while (this.failedAt(next) !== undefined && next < sequence + this.sectorCount) next++;
@@ -74,28 +98,26 @@ export class Ring implements State {
   }
 
   /** Whichever copy is whole, of the header in the sector where `sequence` belongs. */
-  readHeader(io: Runner, sequence: number, next: (header?: Header) => Step | void): Step {
-    const address = this.addressOf(sequence);
-    const readCopy = (offset: number): Step =>
-      io.read(address + offset, HEADER_SIZE, (bytes) => {
-        const view = openHeader(bytes, LOG_MAGIC, this.sectorCount, this.framing.checksum);
-        if (view) return next(decodeHeader(view, offset > 0));
-        return offset ? next() : readCopy(RECORDS_END);
-      });
-    return readCopy(0);
+  readHeader(sequence: number): Header | undefined {
+    for (const offset of [0, RECORDS_END]) {
+      for (let readings = 0; readings < 2; readings++) {
+        const bytes = this.read(this.addressOf(sequence) + offset, HEADER_SIZE);
+        const view = openHeader(bytes, LOG_MAGIC, this.sectorCount, this.crc32);
+        if (view) return decodeHeader(view, offset > 0);
+        if (isBlank(bytes, 0, HEADER_SIZE)) break;
+      }
+    }
+    return undefined;
   }
 
-  scanSector(
-    io: Runner,
-    sequence: number,
-    from: number,
-    to: number,
-    visit: Visit,
-    next: Step,
-  ): Step {
+  /** For before a sector with a header is erased again: that erase may leave the header readable. */
+  distrust(sequence: number): void {
+    this.program(this.addressOf(sequence) + HEADER_SIZE, new Uint8Array(MAP_SIZE));
+  }
+
+  scanner(sequence: number, from: number, to: number, whole?: boolean): Scanner {
     // What a failed write left was written again elsewhere.
-    const limit = Math.min(to, this.failedAt(sequence) ?? RECORDS_END);
-    const address = this.addressOf(sequence);
-    return scan(io, this.framing, address, sequence * SECTOR, from, limit, visit, next);
+    const limit = Math.min(to, whole ? RECORDS_END : (this.failedAt(sequence) ?? RECORDS_END));
+    return new Scanner(this, FRAMING, this.addressOf(sequence), sequence * SECTOR, from, limit);
   }
 }

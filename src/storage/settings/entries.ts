@@ -7,57 +7,52 @@
  * Type 0 deletes the key, 1 holds bytes, and 2 holds a string as UTF-8.
  */
 
-import { binaryString, decodeText, encodeText } from "../../common/text.js";
+import { copyBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
+import { decodeText, encodeText } from "../../common/text.js";
+import { checkType, toBytes, type Data } from "../../common/values.js";
 
 export const SETTINGS_MAGIC = 0x534e5301;
 export const DELETED = 0;
 const BYTES = 1;
 const STRING = 2;
-const HEAD = 4;
+export const ENTRY_HEAD = 4;
 const MAX_KEY = 255;
 
 export type Value = string | Uint8Array;
 
-/** Without a value, the entry deletes the key. */
-export function encodeEntry(key: string, value?: Value): Uint8Array {
-  if (typeof key !== "string") fail("ARGUMENT", "a key must be a string");
+export function encodeKey(key: string): Uint8Array {
+  if (typeof key !== "string") checkType(key, "string", "key");
   const name = encodeText(key);
   if (name.length > MAX_KEY) fail("RANGE", `a key has ${MAX_KEY} bytes at most`);
-  const type = value === undefined ? DELETED : typeof value === "string" ? STRING : BYTES;
-  const content = type === BYTES ? value : encodeText((value as string) || "");
-  if (!(content instanceof Uint8Array))
-    fail("ARGUMENT", "a value must be a string or a Uint8Array");
+  return name;
+}
 
-  const entry = new Uint8Array(HEAD + name.length + content.length);
-  entry.set([type, name.length, content.length >> 8, content.length]);
-  entry.set(name, HEAD);
-  entry.set(content, HEAD + name.length);
+/** Without a value, the entry deletes the key. */
+export function encodeEntry(key: string, value?: Data): Uint8Array {
+  const name = encodeKey(key);
+  const content = toBytes(value === undefined ? "" : value, "value");
+  const entry = new Uint8Array(ENTRY_HEAD + name.length + content.length);
+  entry[0] = value === undefined ? DELETED : typeof value === "string" ? STRING : BYTES;
+  entry[1] = name.length;
+  entry[2] = content.length >> 8;
+  entry[3] = content.length;
+  entry.set(name, ENTRY_HEAD);
+  entry.set(content, ENTRY_HEAD + name.length);
   return entry;
 }
 
-export function eachEntry(
-  payload: Uint8Array,
-  visit: (entry: Uint8Array, at: number) => void,
-): void {
-  for (let at = 0; at + HEAD <= payload.length;) {
-    const end = at + HEAD + payload[at + 1] + (payload[at + 2] << 8) + payload[at + 3];
-    if (end <= payload.length) visit(payload.subarray(at, end), at);
-    at = end;
-  }
+/** Where the entry that starts at `at` ends. */
+export function entryEnd(bytes: Uint8Array, at: number): number {
+  return at + ENTRY_HEAD + bytes[at + 1] + (bytes[at + 2] << 8) + bytes[at + 3];
 }
 
-/** The key in a form that compares alike on every runtime. */
-export function nameOf(entry: Uint8Array): string {
-  return binaryString(entry.subarray(HEAD, HEAD + entry[1]));
+/** The bytes of the key of the entry that starts at `at`. */
+export function nameAt(bytes: Uint8Array, at: number): Uint8Array {
+  return copyBytes(bytes, at + ENTRY_HEAD, at + ENTRY_HEAD + bytes[at + 1]);
 }
 
-export function keyOf(entry: Uint8Array): string {
-  return decodeText(entry.subarray(HEAD, HEAD + entry[1]));
-}
-
-export function valueOf(entry: Uint8Array): Value | undefined {
-  if (entry[0] === DELETED) return undefined;
-  const content = entry.subarray(HEAD + entry[1]);
-  return entry[0] === STRING ? decodeText(content) : new Uint8Array(content);
+export function valueAt(bytes: Uint8Array, at: number): Value {
+  const content = copyBytes(bytes, at + ENTRY_HEAD + bytes[at + 1], entryEnd(bytes, at));
+  return bytes[at] === STRING ? decodeText(content) : content;
 }

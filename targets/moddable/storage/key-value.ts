@@ -1,11 +1,10 @@
-import { crc32 } from "../../../src/common/bytes.js";
 import { decodeText, encodeText } from "../../../src/common/text.js";
 import type { Region } from "../../../src/region/region.js";
-import type { Step } from "../../../src/jobs/step.js";
-import { Journal } from "../../../src/storage/journal.js";
-import { checkRegion, Runner, type Finish } from "../../../src/storage/runner.js";
-import { SETTINGS_MAGIC, type Value } from "../../../src/storage/settings/entries.js";
-import { get, listKeys, snapshot, update } from "../../../src/storage/settings/store.js";
+import { opening } from "../../../src/storage/journal/open.js";
+import type { Value } from "../../../src/storage/settings/entries.js";
+import { getJob, listJob } from "../../../src/storage/settings/read.js";
+import { Table } from "../../../src/storage/settings/table.js";
+import { updateJob } from "../../../src/storage/settings/update.js";
 import {
   bytesOf,
   notOpen,
@@ -51,68 +50,52 @@ function decode(format: string, value: Value): Stored {
   return signed ? (view.getInt32(0, true) << unused) >> unused : view.getUint32(0, true);
 }
 
-/** Runs one job of a blocking runner, and gives its result. */
-function complete<T>(
-  journal: Journal,
-  plan: (finish: Finish<T>, reject: (failure: unknown) => void) => Step,
-): T {
-  let outcome: T | undefined;
-  const failures: unknown[] = [];
-  const reject = (failure: unknown) => void failures.push(failure);
-  journal.io.start(
-    plan((result) => void (outcome = result), reject),
-    reject,
-  );
-  if (failures.length) throw failures[0];
-  return outcome as T;
-}
-
 /** An open domain, in the shape of `embedded:storage/key-value`. Its keys are stored as "path/key". */
 export class KeyValueStore {
-  #journal: Journal | undefined;
+  #table: Table | undefined;
   readonly #prefix: string;
   readonly #readOnly: boolean;
   #format: string;
 
-  constructor(journal: Journal, options: OpenOptions) {
+  constructor(table: Table, options: OpenOptions) {
     const { path, readOnly } = parseOpenOptions(options);
     if (!path || path.includes("/")) raise(Error, "ARGUMENT", "a path is a name without slashes");
     this.#format = checkFormat(options.format ?? "buffer");
     this.#prefix = `${path}/`;
     this.#readOnly = readOnly;
-    this.#journal = journal;
+    this.#table = table;
   }
 
-  static #journalOf(self: unknown): Journal | undefined {
-    return self instanceof KeyValueStore ? self.#journal : notOpen();
+  static #tableOf(self: unknown): Table | undefined {
+    return self instanceof KeyValueStore ? self.#table : notOpen();
   }
 
-  static #open(self: unknown): Journal {
-    return KeyValueStore.#journalOf(self) ?? notOpen();
+  static #open(self: unknown): Table {
+    return KeyValueStore.#tableOf(self) ?? notOpen();
   }
 
-  #change(journal: Journal, key: string, value?: Value): void {
+  #change(table: Table, key: string, value?: Value): void {
     const name = `${this.#prefix}${key}`;
     if (this.#readOnly) raise(Error, "PROTECTED", "the store is read-only");
-    complete(journal, (finish) => update(journal, [[name, value]], finish));
+    table.queue.block(updateJob(table, [[name, value]]));
   }
 
   close(): void {
-    if (KeyValueStore.#journalOf(this)) this.#journal = undefined;
+    if (KeyValueStore.#tableOf(this)) this.#table = undefined;
   }
 
   delete(...all: [key: string]): void {
-    const journal = KeyValueStore.#open(this);
+    const table = KeyValueStore.#open(this);
     requireArguments(all.length, 1);
-    this.#change(journal, all[0]);
+    this.#change(table, all[0]);
   }
 
   /** With `buffer`, fills that and gives the value's length. */
   read(...all: [key: string, buffer?: ByteBuffer]): Stored | undefined {
-    const journal = KeyValueStore.#open(this);
+    const table = KeyValueStore.#open(this);
     requireArguments(all.length, 1);
     const name = `${this.#prefix}${all[0]}`;
-    const value = complete<Value | undefined>(journal, (finish) => get(journal, name, finish));
+    const value = table.queue.block<Value | undefined>(getJob(table, name));
     if (value === undefined) return undefined;
     const result = decode(this.#format, value);
     if (!all[1] || !(result instanceof ArrayBuffer)) return result;
@@ -123,14 +106,15 @@ export class KeyValueStore {
   }
 
   write(...all: [key: string, value: ByteBuffer | Stored]): void {
-    const journal = KeyValueStore.#open(this);
+    const table = KeyValueStore.#open(this);
     requireArguments(all.length, 2);
-    this.#change(journal, all[0], encode(this.#format, all[1]));
+    this.#change(table, all[0], encode(this.#format, all[1]));
   }
 
   [Symbol.iterator](): IterableIterator<string> {
-    const journal = KeyValueStore.#open(this);
-    return complete<string[]>(journal, (finish) => listKeys(journal, finish))
+    const table = KeyValueStore.#open(this);
+    return table.queue
+      .block<string[]>(listJob(table))
       .filter((key) => key.startsWith(this.#prefix))
       .map((key) => key.slice(this.#prefix.length))
       .values();
@@ -153,10 +137,7 @@ export interface KeyValueStorage {
 
 /** Stands in for the default export of `embedded:storage/key-value`, on the settings format. */
 export function keyValueStorage(region: Region): KeyValueStorage {
-  checkRegion(region, 2);
-  const journal = new Journal(new Runner(region, true), SETTINGS_MAGIC, crc32, 0);
-  complete<void>(journal, (finish, reject) =>
-    journal.open(snapshot(journal, []), (next) => next, finish, reject),
-  );
-  return { open: (options) => new KeyValueStore(journal, options) };
+  const table = new Table(region, {});
+  table.queue.block(opening(table, () => {}));
+  return { open: (options) => new KeyValueStore(table, options) };
 }

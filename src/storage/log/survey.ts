@@ -1,0 +1,89 @@
+/** Finds how far one sector is used, whatever a power cut left in it. */
+
+import type { Task } from "../../jobs/task.js";
+import type { Scanner } from "../scanner.js";
+import { PAGE } from "../sizes.js";
+import {
+  CURSOR,
+  FIRST_ID,
+  FLAGS,
+  HEADER_SIZE,
+  kindOf,
+  MAP_SIZE,
+  QUICK,
+  RECORDS_END,
+  RECORDS_START,
+  SHORT,
+  SHORT_DATA,
+} from "./format.js";
+import type { Ring } from "./ring.js";
+
+/** @internal */
+export interface Survey extends Task {
+  ring: Ring;
+  sequence: number;
+  baseTime: number;
+  scanner: Scanner;
+  /** The end of the last whole record. */
+  end: number;
+  /** The last offset that a write after that record may have touched, visibly or not; or 0. */
+  suspect: number;
+  pageMap: Uint8Array;
+}
+
+/**
+ * Applies the sector's cursor and clear records to the ring as it goes. `whole` takes no heed of
+ * the list of failures, which an older header gave.
+ */
+export function surveying(ring: Ring, sequence: number, baseTime: number, whole?: boolean): Survey {
+  const scanner = ring.scanner(sequence, RECORDS_START, RECORDS_END, whole);
+  const pageMap = ring.readSteady(ring.addressOf(sequence) + HEADER_SIZE, MAP_SIZE);
+  return { step: scan, ring, sequence, baseTime, scanner, end: RECORDS_START, suspect: 0, pageMap };
+}
+
+function scan(task: Survey): Task | void {
+  const scanner = task.scanner;
+  if (!scanner.next()) return noteSkippedPages(task);
+  if (scanner.damageSize) {
+    task.suspect = Math.max(task.suspect, scanner.damageAt + scanner.damageSize - 1);
+  }
+  const bounds = scanner.bounds;
+  const bytes = scanner.bytes;
+  const count = bounds.length - 1;
+  if (count < 1) return task;
+
+  for (let i = 0; i < count; i++)
+    if (!(bytes[bounds[i] + FLAGS] & SHORT)) applyNote(task, bounds[i]);
+  task.end = scanner.loadedAt + bounds[count];
+  task.suspect = bytes[bounds[count - 1] + FLAGS] & QUICK ? task.end : 0;
+  return task;
+}
+
+function applyNote(task: Survey, at: number): void {
+  const kind = kindOf(task.scanner.bytes[at + FLAGS]);
+  const value = task.scanner.view.getFloat64(at + SHORT_DATA);
+  if (kind === CURSOR) task.ring.uploaded = value;
+  if (kind === FIRST_ID) task.ring.firstId = value;
+}
+
+function noteSkippedPages(task: Survey): void {
+  for (let page = Math.ceil(task.end / PAGE); page < MAP_SIZE; page++) {
+    if (task.pageMap[page] !== 0xff) task.suspect = Math.max(task.suspect, page * PAGE);
+  }
+}
+
+export function hasRecords(survey: Survey): boolean {
+  return survey.end > RECORDS_START;
+}
+
+/** Makes it the sector in use. The tail moves past every page that a torn write can have touched. */
+export function useSector(survey: Survey): void {
+  const ring = survey.ring;
+  const tail = survey.suspect ? (survey.suspect | (PAGE - 1)) + 1 : survey.end;
+  const closed = survey.sequence < ring.sectorCount || ring.failedAt(survey.sequence) !== undefined;
+  ring.sequence = survey.sequence;
+  ring.baseTime = survey.baseTime;
+  ring.tail = closed ? RECORDS_END : Math.min(tail, RECORDS_END);
+  ring.skipped = survey.suspect > 0;
+  ring.evicting = survey.pageMap[0] !== 0xff;
+}

@@ -1,0 +1,135 @@
+/** Goes through the records of a range of ids, a few at a time. Appending may go on meanwhile. */
+
+import { copyBytes } from "../../common/bytes.js";
+import type { Scanner } from "../scanner.js";
+import { PAGE, SECTOR } from "../sizes.js";
+import { DATA, kindOf, LONG_DATA, RECORDS_START, SHORT, SHORT_DATA } from "./format.js";
+import type { Ring } from "./ring.js";
+
+export interface LogRecord<T = Uint8Array> {
+  id: number;
+  time: number;
+  data: T;
+}
+
+/** @internal */
+export class Walk {
+  /** What `advance` has found: records, and the ids at which damage starts. Take from its front. */
+  found: (LogRecord | number)[] = [];
+  ended: boolean;
+  readonly low: number;
+  readonly high: number;
+
+  private readonly end: number;
+  private sequence: number;
+  private baseTime!: number;
+  private scanner?: Scanner;
+  private inDamage?: boolean;
+  /**
+   * Records can only be found forwards. To go backwards, a first pass notes the `starts` of pieces
+   * of about a page, and then one piece at a time is `held` and turned round.
+   */
+  private starts: number[] = [];
+  private held?: LogRecord[];
+  private pieceEnd!: number;
+
+  constructor(
+    private readonly ring: Ring,
+    low: number,
+    high: number,
+    private readonly backwards?: boolean,
+  ) {
+    this.end = ring.endId();
+    this.low = Math.max(low, ring.firstId, oldestId(ring));
+    this.high = Math.min(high, this.end - 1);
+    this.ended = !(this.low <= this.high);
+    this.sequence = Math.floor((backwards ? this.high : this.low) / SECTOR) + (backwards ? 1 : -1);
+  }
+
+  /** Does a step's worth. */
+  advance(): void {
+    const scanner = this.scanner;
+    if (!scanner) return this.starts.length ? this.startPiece() : this.startSector();
+    if (!scanner.next()) {
+      if (this.held) this.found = this.held.reverse();
+      this.scanner = this.held = undefined;
+    } else if (scanner.bounds.length) {
+      this.inDamage = false;
+      if (this.backwards && !this.held) this.noteStarts(scanner);
+      else this.decode(scanner, this.held || this.found);
+    } else if (scanner.damageSize && !this.held && !this.inDamage) {
+      this.inDamage = true;
+      this.report(this.sequence * SECTOR + scanner.damageAt);
+    }
+  }
+
+  stop(): void {
+    this.ended = true;
+    this.found.splice(0, this.found.length);
+  }
+
+  private startSector(): void {
+    const ring = this.ring;
+    const sequence = (this.sequence += this.backwards ? -1 : 1);
+    const origin = sequence * SECTOR;
+    this.ended = origin > this.high || origin + SECTOR <= this.low;
+    if (this.ended) return;
+    const header = ring.readHeader(sequence);
+    if (header && header.sequence === sequence) {
+      this.baseTime = header.baseTime;
+      this.inDamage = false;
+      this.pieceEnd = this.end - origin;
+      this.scanner = ring.scanner(sequence, RECORDS_START, this.pieceEnd);
+    } else if (ring.failedAt(sequence) === undefined) this.report(Math.max(origin, this.low));
+  }
+
+  private noteStarts(scanner: Scanner): void {
+    const starts = this.starts;
+    const bounds = scanner.bounds;
+    for (let i = 0; i + 1 < bounds.length; i++) {
+      const offset = scanner.loadedAt + bounds[i];
+      const id = this.sequence * SECTOR + offset;
+      const far = !starts.length || offset >= starts[starts.length - 1] + PAGE;
+      if (far && id >= this.low && id <= this.high) starts.push(offset);
+    }
+  }
+
+  private startPiece(): void {
+    const start = this.starts.pop() as number;
+    this.scanner = this.ring.scanner(this.sequence, start, this.pieceEnd);
+    this.pieceEnd = start;
+    this.held = [];
+  }
+
+  private decode(scanner: Scanner, into: (LogRecord | number)[]): void {
+    const bounds = scanner.bounds;
+    const bytes = scanner.bytes;
+    const view = scanner.view;
+    const baseTime = this.baseTime;
+    const origin = this.sequence * SECTOR + scanner.loadedAt;
+    // The range, as places in the window.
+    const first = Math.max(this.low, oldestId(this.ring)) - origin;
+    const last = this.high - origin;
+    for (let i = 1, at = bounds[0]; i < bounds.length && at <= last; at = bounds[i++]) {
+      if (at < first) continue;
+      const fields = view.getInt32(at + 2);
+      if (fields & SHORT) {
+        const data = copyBytes(bytes, at + SHORT_DATA, bounds[i] - 4);
+        into.push({ id: origin + at, time: baseTime + (fields >> 2), data });
+      } else if (kindOf(fields) === DATA) {
+        const data = copyBytes(bytes, at + LONG_DATA, bounds[i] - 4);
+        into.push({ id: origin + at, time: view.getFloat64(at + SHORT_DATA), data });
+      }
+    }
+    if (!this.backwards && bounds[bounds.length - 1] > last) this.ended = true;
+  }
+
+  /** A sector that the ring has come round to since the walk began is not damaged. */
+  private report(id: number): void {
+    if (id >= Math.max(this.low, oldestId(this.ring)) && id <= this.high) this.found.push(id);
+  }
+}
+
+function oldestId(ring: Ring): number {
+  return Math.max(ring.newest + 1 - ring.sectorCount, ring.sectorCount) * SECTOR;
+}

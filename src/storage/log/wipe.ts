@@ -1,0 +1,74 @@
+/** Formatting. The steps stand in the order in which they run. */
+
+import { codeOf } from "../../common/errors.js";
+import { finish, goOn, type Task } from "../../jobs/task.js";
+import { erasingChecked } from "../checked.js";
+import { SECTOR } from "../sizes.js";
+import { FIRST_ID, RECORDS_END } from "./format.js";
+import { mounting } from "./mount.js";
+import type { Ring } from "./ring.js";
+import { preparingSpare } from "./sector.js";
+import { noting } from "./upkeep.js";
+
+/** @internal */
+interface Wipe extends Task {
+  ring: Ring;
+  /** The sector that says that the log is empty, and so must be the last to go. */
+  last: number;
+}
+
+/**
+ * Erases the region. An erase that is cut short can leave any part of a log readable, so a log is
+ * first cleared, and the clearing put in the header of a sector that has no records to bring back.
+ */
+export function wiping(ring: Ring): Task {
+  const task: Wipe = { step: findLog, caught: eraseAnyway, ring, last: 0 };
+  return task;
+}
+
+function findLog(task: Wipe): Task {
+  return goOn(task, clearLog, mounting(task.ring));
+}
+
+function clearLog(task: Wipe): Task {
+  const ring = task.ring;
+  if (ring.sequence < ring.sectorCount) return eraseBefore(task);
+  return goOn(task, sealLog, noting(ring, FIRST_ID, ring.endId()));
+}
+
+function sealLog(task: Wipe): Task {
+  const ring = task.ring;
+  // A header that was written ahead has the first id of that time.
+  if (ring.spare) ring.distrust(ring.spare.sequence);
+  ring.spare = undefined;
+  ring.tail = RECORDS_END;
+  return goOn(task, eraseBefore, preparingSpare(ring, 0, false));
+}
+
+/** Other data, or a log that cannot be written to, has no state to keep. */
+function eraseAnyway(task: Wipe, failure: unknown): Task {
+  if (!["CORRUPT", "UNSUPPORTED", "VERIFY"].includes(codeOf(failure) as string)) throw failure;
+  return eraseBefore(task);
+}
+
+function eraseBefore(task: Wipe): Task {
+  const ring = task.ring;
+  task.caught = undefined;
+  task.last = ring.spare ? ring.addressOf(ring.spare.sequence) : 0;
+  return goOn(task, eraseAfter, task.last ? erasingChecked(ring, 0, task.last) : undefined);
+}
+
+function eraseAfter(task: Wipe): Task {
+  const length = task.ring.region.size - task.last - SECTOR;
+  return goOn(
+    task,
+    eraseLast,
+    length ? erasingChecked(task.ring, task.last + SECTOR, length) : undefined,
+  );
+}
+
+function eraseLast(task: Wipe): Task {
+  const ring = task.ring;
+  ring.wiped = true;
+  return goOn(task, finish, erasingChecked(ring, task.last, SECTOR));
+}

@@ -1,0 +1,152 @@
+/**
+ * Finds the records in a span of flash. A record starts with MARKER and ends with its CRC-32,
+ * XORed with a number that depends on its place, so that a copy inside other data never passes.
+ * After damage the search goes on at the next MARKER: nothing but the damaged record is lost.
+ */
+
+import { findByte, isBlank, sameBytes } from "../common/bytes.js";
+import { STEP_COST } from "../jobs/queue.js";
+import { MARKER, PAGE, WINDOW } from "./sizes.js";
+import type { Store } from "./store.js";
+
+/** No record is shorter, and this much of it gives its size. */
+const SIZE_KNOWN = 6;
+/** Bounds the time of a step. */
+const MOST_RECORDS = 8;
+/** A place counts in the CRC modulo this. */
+export const SALT_RANGE = 0x40000000;
+
+/** @internal */
+export interface Framing {
+  /** The CRC covers the record from this byte on. */
+  checkedFrom: number;
+  sizeOf(bytes: Uint8Array, at: number): number;
+}
+
+/** @internal */
+export class Scanner {
+  /** The window, and the offset that it starts at. */
+  bytes!: Uint8Array;
+  view!: DataView;
+  loadedAt!: number;
+  /** Where in `bytes` each record that `next` found starts, and then where the last one ends. */
+  bounds: number[] = [];
+  /** If `next` found something that is neither blank nor whole: its offset and its claimed size. */
+  damageAt = 0;
+  damageSize = 0;
+
+  private filled!: number;
+  /** The earlier reading of the window, while it is being read again. */
+  private earlier?: Uint8Array;
+  /** How many readings the window has had. Two that agree count as three. */
+  private readings!: number;
+  private inBlank?: boolean;
+
+  /** Scans from `base + offset` to `base + limit`. A record's place is `origin` plus its offset. */
+  constructor(
+    private readonly store: Store,
+    private readonly framing: Framing,
+    private readonly base: number,
+    private readonly origin: number,
+    private offset: number,
+    private readonly limit: number,
+  ) {
+    this.load(offset, WINDOW);
+  }
+
+  /** Does a step's worth, which may find records, damage or nothing. False at the end. */
+  next(): boolean {
+    this.bounds = [];
+    this.damageSize = 0;
+    if (this.offset >= this.limit) return false;
+    if (this.offset >= this.loadedAt + this.bytes.length) this.load(this.offset, WINDOW);
+    if (this.filled < this.bytes.length && !this.fill()) return true;
+    if (!this.findRecords()) this.passOver();
+    return true;
+  }
+
+  private load(offset: number, length: number): void {
+    this.bytes = new Uint8Array(Math.max(Math.min(length, this.limit - offset), 0));
+    this.view = new DataView(this.bytes.buffer);
+    this.loadedAt = offset;
+    this.filled = this.readings = 0;
+  }
+
+  /** True once the whole window is read. */
+  private fill(): boolean {
+    const store = this.store;
+    const bytes = this.bytes;
+    const from = this.filled;
+    this.filled = Math.min(from + store.medium.readBytes, bytes.length);
+    const piece = this.filled - from < bytes.length ? bytes.subarray(from, this.filled) : bytes;
+    store.medium.read(store.start + this.base + this.loadedAt + from, piece);
+    if (this.filled < bytes.length) return false;
+    this.readings += this.earlier && sameBytes(this.earlier, bytes) ? 2 : 1;
+    this.earlier = undefined;
+    return true;
+  }
+
+  private findRecords(): boolean {
+    const bytes = this.bytes;
+    const view = this.view;
+    const bounds = this.bounds;
+    const crc32 = this.store.crc32;
+    const sizeOf = this.framing.sizeOf;
+    const checkedFrom = this.framing.checkedFrom;
+    const salt = (this.origin + this.loadedAt) % SALT_RANGE;
+    const length = bytes.length;
+    let at = this.offset - this.loadedAt;
+    let end;
+    while (bytes[at] === MARKER && (end = at + sizeOf(bytes, at)) <= length) {
+      const crc = crc32(bytes, at + checkedFrom, end - 4);
+      if ((view.getInt32(end - 4) ^ crc) !== ((salt + at) & (SALT_RANGE - 1))) break;
+      const count = bounds.push(at);
+      at = end;
+      if (count === MOST_RECORDS) break;
+    }
+    if (!bounds.length) return false;
+    this.store.queue.spent += (STEP_COST / 2) * bounds.length;
+    bounds.push(at);
+    this.offset = this.loadedAt + at;
+    this.inBlank = false;
+    return true;
+  }
+
+  /** Deals with a place where the window shows no whole record. */
+  private passOver(): void {
+    const bytes = this.bytes;
+    const offset = this.offset;
+    const at = offset - this.loadedAt;
+    const marked = bytes[at] === MARKER;
+    let size = 1;
+    if (marked && offset + SIZE_KNOWN <= this.limit) {
+      size = at + SIZE_KNOWN > bytes.length ? SIZE_KNOWN : this.framing.sizeOf(bytes, at);
+      const cutOff = at + size > bytes.length && offset + size <= this.limit;
+      if (cutOff) return this.load(offset, Math.max(size, WINDOW));
+    }
+
+    // Nothing is called damage, or the end of the records, on the word of one reading.
+    const allBlank = isBlank(bytes, at, bytes.length);
+    if (this.readings < 3 && !(allBlank && this.inBlank)) return this.readAgain();
+
+    let end = marked ? at + 1 : bytes.length;
+    if (!marked && !allBlank) {
+      // Never past the page, so that the caller hears of every page that holds something.
+      end = Math.min(end, at + PAGE - (offset % PAGE));
+      const marker = findByte(bytes, MARKER, at, end);
+      if (marker >= 0) end = marker;
+    }
+    this.inBlank = allBlank;
+    this.offset = this.loadedAt + end;
+    if (allBlank || isBlank(bytes, at, end)) return;
+    this.damageAt = offset;
+    this.damageSize = size;
+  }
+
+  private readAgain(): void {
+    const readings = this.readings;
+    this.earlier = this.bytes;
+    this.load(this.loadedAt, this.bytes.length);
+    this.readings = readings;
+  }
+}

@@ -1,0 +1,84 @@
+import { binaryString, decodeText } from "../../common/text.js";
+import { goOn, type Job, type Task } from "../../jobs/task.js";
+import { mounting } from "../journal/mount.js";
+import { retryOnce, type Retrying } from "../journal/open.js";
+import { encodeKey, nameAt, valueAt } from "./entries.js";
+import { hashOf } from "./key-index.js";
+import type { Held, Table } from "./table.js";
+
+/** @internal */
+interface Get extends Job, Retrying, Held {
+  journal: Table;
+  name: Uint8Array;
+}
+
+/** The result is the key's value, or undefined. */
+export function getJob(table: Table, key: string): Get {
+  return {
+    step: get,
+    restart: get,
+    caught: retryOnce,
+    journal: table,
+    name: encodeKey(key),
+    // It writes nothing, so it may overtake an erase elsewhere on the chip.
+    action: "read",
+    firstByte: table.start,
+    endByte: table.start + table.region.size,
+  };
+}
+
+function get(job: Get): Task | void {
+  const table = job.journal;
+  if (table.isStale()) {
+    job.recordOffset = undefined;
+    return mounting(table);
+  }
+  if (table.find(job.name, hashOf(job.name), job) < 0) return;
+  job.result = valueAt(job.record as Uint8Array, job.entryAt as number);
+}
+
+/** @internal */
+interface List extends Job, Retrying, Held {
+  journal: Table;
+  row: number;
+  result: string[];
+  /** The same keys, in a form that sorts alike on every runtime. */
+  names: string[];
+}
+
+export function listJob(table: Table): List {
+  return {
+    step: beginList,
+    restart: beginList,
+    caught: retryOnce,
+    journal: table,
+    row: 0,
+    result: [],
+    names: [],
+  };
+}
+
+function beginList(job: List): Task {
+  if (job.journal.isStale()) return mounting(job.journal);
+  job.row = 0;
+  job.result = [];
+  job.names = [];
+  job.recordOffset = undefined;
+  return goOn(job, listKey);
+}
+
+/** Sorts as it goes, since one sort of all the keys would hold up the event loop. */
+function listKey(job: List): Task | void {
+  if (job.row === job.journal.index.count) return;
+  const bytes = nameAt(job.journal.load(job.row++, job), job.entryAt as number);
+  const name = binaryString(bytes);
+  let low = 0;
+  for (let high = job.names.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (job.names[middle] < name) low = middle + 1;
+    else high = middle;
+  }
+  job.names.splice(low, 0, name);
+  job.result.splice(low, 0, decodeText(bytes));
+  return job;
+}

@@ -1,0 +1,138 @@
+import { sameBytes } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
+import type { Task } from "../../jobs/task.js";
+import type { Region } from "../../region/region.js";
+import { PAYLOAD, RECORD_OVERHEAD, recordCrc } from "../journal/format.js";
+import { Journal, type Snapshot } from "../journal/journal.js";
+import type { StorageOptions } from "../store.js";
+import { DELETED, ENTRY_HEAD, entryEnd, nameAt, SETTINGS_MAGIC } from "./entries.js";
+import { hashOf, KeyIndex } from "./key-index.js";
+
+/**
+ * The record that a task read last, kept because the entries of one record are neighbours in the
+ * index; and where in it the entry is.
+ * @internal
+ */
+export interface Held {
+  record?: Uint8Array;
+  recordOffset?: number;
+  entryAt?: number;
+}
+
+/**
+ * The settings' journal, with the index that its records build.
+ * @internal
+ */
+export class Table extends Journal {
+  index!: KeyIndex;
+  /** What the entries in force would take in a new bank, where each gets a record of its own. */
+  liveWeight!: number;
+  /**
+   * The same for all the bank's entries. Keeping this within a bank means that a snapshot fits
+   * whichever records are damaged later, so deleting always works.
+   */
+  weight!: number;
+
+  constructor(region: Region, options: StorageOptions) {
+    super(region, 2, options, SETTINGS_MAGIC);
+  }
+
+  forget(): void {
+    this.index = new KeyIndex();
+    this.liveWeight = this.weight = 0;
+  }
+
+  replay(record: Uint8Array, offset: number): Task {
+    const task: Replay = { step: replayEntry, table: this, source: record, offset, at: PAYLOAD };
+    return task;
+  }
+
+  /** The entries in force, less the rows in `dropped`, and then `added`. */
+  snapshot(dropped?: number[], added?: Uint8Array[]): Snapshot {
+    const held: Held = {};
+    const index = new KeyIndex();
+    let weight = 0;
+    let row = 0;
+    const nextEntry = () => {
+      while (dropped && dropped.includes(row)) row++;
+      if (row >= this.index.count) return added && added.shift();
+      const record = this.load(row++, held);
+      return record.subarray(held.entryAt, entryEnd(record, held.entryAt as number));
+    };
+    return {
+      payloadAt: (offset) => {
+        const entry = nextEntry();
+        if (!entry) return;
+        index.add(hashOf(nameAt(entry, 0)), offset, entry.length + RECORD_OVERHEAD, PAYLOAD);
+        weight += entry.length + RECORD_OVERHEAD;
+        return entry;
+      },
+      adopt: () => {
+        this.index = index;
+        this.liveWeight = this.weight = weight;
+      },
+    };
+  }
+
+  /** The row of a key, or -1. The key's entry is then `held`. */
+  find(name: Uint8Array, hash: number, held: Held): number {
+    let row = -1;
+    while ((row = this.index.match(hash, row + 1)) >= 0) {
+      if (sameBytes(name, nameAt(this.load(row, held), held.entryAt as number))) break;
+    }
+    return row;
+  }
+
+  /** Gives the record of a row, and leaves it `held`. */
+  load(row: number, held: Held): Uint8Array {
+    const offset = this.index.recordOffset(row);
+    held.entryAt = this.index.entryAt(row);
+    if (held.recordOffset === offset) return held.record as Uint8Array;
+    for (let readings = 0; readings < 3; readings++) {
+      const record = this.read(this.bank + offset, this.index.recordSize(row));
+      const stored = new DataView(record.buffer).getInt32(record.length - 4);
+      if (stored === recordCrc(record, this.generation, offset, this.crc32)) {
+        held.recordOffset = offset;
+        return (held.record = record);
+      }
+    }
+    fail("CORRUPT", "a setting that was whole a moment ago does not read");
+  }
+
+  /** What the entry that is `held` takes in a new bank. */
+  weightOf(held: Held): number {
+    const at = held.entryAt as number;
+    return entryEnd(held.record as Uint8Array, at) - at + RECORD_OVERHEAD;
+  }
+}
+
+/** @internal */
+interface Replay extends Task, Held {
+  table: Table;
+  source: Uint8Array;
+  offset: number;
+  at: number;
+}
+
+function replayEntry(task: Replay): Task | void {
+  const table = task.table;
+  const source = task.source;
+  const at = task.at;
+  const payloadEnd = source.length - 4;
+  if (at + ENTRY_HEAD > payloadEnd || (task.at = entryEnd(source, at)) > payloadEnd) return;
+
+  const name = nameAt(source, at);
+  const hash = hashOf(name);
+  const weight = task.at - at + RECORD_OVERHEAD;
+  const row = table.find(name, hash, task);
+  if (row >= 0) {
+    table.liveWeight -= table.weightOf(task);
+    table.index.remove(row);
+  }
+  if (source[at] !== DELETED) {
+    table.liveWeight += weight;
+    table.index.add(hash, task.offset, source.length, at);
+  }
+  table.weight += weight;
+  if (task.at < payloadEnd) return task;
+}

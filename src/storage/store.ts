@@ -1,0 +1,132 @@
+import { crc32, isBlank, sameBytes } from "../common/bytes.js";
+import { fail } from "../common/errors.js";
+import { optionalCallback } from "../common/values.js";
+import type { Queue } from "../jobs/queue.js";
+import type { Task } from "../jobs/task.js";
+import type { Medium, Shared } from "../region/medium.js";
+import { checkRegion, type Region } from "../region/region.js";
+import { placeOf, type Place } from "./medium.js";
+import { PAGE, SECTOR } from "./sizes.js";
+
+export interface StorageOptions {
+  /** A native CRC-32, signed or unsigned, where the port does not already supply one. */
+  crc32?(bytes: Uint8Array): number | bigint;
+}
+
+export type Crc32 = (bytes: Uint8Array, from: number, to: number) => number;
+
+/**
+ * A region, for the job whose turn it is. Addresses are the region's.
+ *
+ * What a store knows of its flash holds while `seen` equals `shared.changes`. Every program and
+ * erase moves the latter, and a job that ends well calls `settle`. So after a failure, or a change
+ * through another handle, the two differ, and the next job reads the flash anew.
+ * @internal
+ */
+export class Store {
+  seen = -1;
+  readonly shared: Shared;
+  readonly medium: Medium;
+  readonly start: number;
+  readonly queue: Queue;
+  readonly crc32: Crc32;
+  /** The most that one step writes and reads back. */
+  readonly pieceBytes: number;
+  /** The last write left no trace at all, as on a chip that is locked. */
+  ignored?: boolean;
+  /** The region has been erased on request, so what is left in it is worn cells, not data. */
+  wiped?: boolean;
+  private readonly place: Place;
+
+  constructor(
+    readonly region: Region,
+    leastSectors: number,
+    options: StorageOptions,
+  ) {
+    checkRegion(region);
+    if (!(region.size >= leastSectors * SECTOR) || region.size % SECTOR) {
+      fail("RANGE", `give a region of ${leastSectors} or more whole sectors`);
+    }
+    if (region.sectorSize > SECTOR) fail("UNSUPPORTED", "storage needs 4 KiB sectors");
+    this.crc32 = optionalCallback(options.crc32, "crc32") ? usersCrc32(options) : crc32;
+    this.place = placeOf(region);
+    this.shared = this.place.shared;
+    this.medium = this.place.medium;
+    this.start = this.place.start;
+    this.queue = this.medium.queue;
+    this.pieceBytes = Math.min(Math.ceil(this.medium.writeBytes / 2), PAGE);
+  }
+
+  isStale(): boolean {
+    return this.seen !== this.shared.changes;
+  }
+
+  settle(): void {
+    this.seen = this.shared.changes;
+  }
+
+  /** For before what is in memory departs from the flash. */
+  unsettle(): void {
+    this.seen = -1;
+  }
+
+  read(address: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    this.medium.read(this.start + address, bytes);
+    return bytes;
+  }
+
+  /** For bytes that no CRC covers. Of three readings, two outvote one that is disturbed. */
+  readSteady(address: number, length: number): Uint8Array {
+    const bytes = this.read(address, length);
+    return sameBytes(bytes, this.read(address, length)) ? bytes : this.read(address, length);
+  }
+
+  /** Programs a piece, and tells whether the flash then holds it. */
+  write(address: number, data: Uint8Array): boolean {
+    this.program(address, data);
+    this.ignored = false;
+    if (sameBytes(this.read(address, data.length), data)) return true;
+    const again = this.read(address, data.length);
+    if (sameBytes(again, data)) return true;
+    this.ignored = isBlank(again, 0, again.length);
+    return false;
+  }
+
+  /** Programs a piece without reading it back. */
+  program(address: number, data: Uint8Array): void {
+    this.noteChange();
+    this.medium.program(this.start + address, data);
+  }
+
+  /** Erases without reading back. */
+  erasing(address: number, length: number): Task {
+    const job = this.queue.running;
+    this.noteChange();
+    // Lets reads from elsewhere on the chip overtake, where erases can be suspended.
+    if (job) {
+      job.action = "write";
+      job.firstByte = this.start;
+      job.endByte = this.start + this.region.size;
+    }
+    return this.place.erasing(address, length);
+  }
+
+  private noteChange(): void {
+    if (this.region.readOnly) fail("PROTECTED", "the region is read-only");
+    this.shared.changes++;
+  }
+}
+
+function usersCrc32(options: StorageOptions): Crc32 {
+  const given = options.crc32 as (bytes: Uint8Array) => unknown;
+  const checked: Crc32 = (bytes, from, to) => {
+    const result = given(bytes.subarray(from, to));
+    const crc = typeof result === "bigint" ? +`${result}` : result;
+    if (typeof crc !== "number" || crc % 1 !== 0) fail("ARGUMENT", "crc32 must return an integer");
+    return crc;
+  };
+  // Tried at once, so that a wrong one changes nothing.
+  checked(new Uint8Array(1), 0, 1);
+  return checked;
+}
