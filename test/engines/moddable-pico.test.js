@@ -11,7 +11,10 @@ import { inProject } from "./xs-runner.js";
 
 /** Gives the lines of a run that ends well. */
 function boot(context, app, options) {
-  const { ended, lines, breaches } = runPico(needFirmware(context, app), options);
+  const { ended, lines, breaches } = runPico(needFirmware(context, app), {
+    seconds: 4,
+    ...options,
+  });
   const failures = lines.filter((line) => line.startsWith("FAILED"));
   assert.deepEqual([ended, failures, breaches], ["done", [], []], lines.join("\n"));
   return lines;

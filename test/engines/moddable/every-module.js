@@ -195,9 +195,9 @@ export default Object.freeze({
     const region = partition(await connect(wiring), 0, 0x4000);
     const updates = await openUpdates(region, { sha256, createSha256 });
     await stage(updates, bytes(1500));
-    const written = [];
-    const updater = { write: (piece) => written.push(...piece), complete() {}, close() {} };
+    const written = createSha256();
+    const updater = { write: written.update, complete() {}, close() {} };
     await installUpdate(updates, { open: () => updater }, "next");
-    return same(written, bytes(1500));
+    return same(written.digest(), sha256(bytes(1500)));
   },
 });

@@ -8,6 +8,7 @@ import { Simulator } from "rp2040js";
 import { FlashCache } from "./flash-cache.js";
 import { ABORTS, Machine } from "./machine.js";
 import { Profiler } from "./profiler.js";
+import { connectSerial } from "./serial.js";
 import { Wiring } from "./wiring.js";
 
 const FLASH_START = 0x10000000;
@@ -52,6 +53,8 @@ class Board {
     mcu.onBreak = () => this.#halt("a breakpoint");
 
     this.#wiring = new Wiring(mcu, options.chip);
+    if (options.onSerial)
+      connectSerial(mcu, (byte) => options.onSerial(byte) === false && this.#end("done"));
     this.#machine = new Machine(mcu, elf);
     if (options.flashCache) this.#cache = new FlashCache(mcu);
     if (options.profile) this.#profiler = new Profiler(mcu, elf, this.#machine);
@@ -79,8 +82,9 @@ class Board {
         continue;
       }
       const pc = registers[15];
-      if (pc >= FLASH_START && hooked[(pc - FLASH_START) >> 1]) this.#hooks.get(pc)();
-      const cycles = core.executeInstruction() + (cache ? cache.takeCycles() : 0);
+      const isHooked = pc >= FLASH_START && hooked[(pc - FLASH_START) >> 1];
+      let cycles = isHooked ? this.#stepHooked(pc) : core.executeInstruction();
+      if (cache) cycles += cache.takeCycles();
       if (registers[13] < this.#lowestSp && pc >= FLASH_START + 256) this.#lowestSp = registers[13];
       profiler?.step(registers[15], cycles);
       clock.tick(cycles * NANOS_A_CYCLE);
@@ -97,6 +101,17 @@ class Board {
       unclaimedBytes: this.#machine.unclaimedBytes,
       breaches: this.#options.chip.breaches,
     };
+  }
+
+  /** An interrupt waits for one instruction, or its return would call the hook a second time. */
+  #stepHooked(pc) {
+    const { core } = this.#mcu;
+    this.#hooks.get(pc)();
+    const pending = core.interruptsUpdated;
+    core.interruptsUpdated = false;
+    const cycles = core.executeInstruction();
+    core.interruptsUpdated ||= pending;
+    return cycles;
   }
 
   get #ms() {
@@ -220,6 +235,7 @@ class Board {
  *   until       a RegExp: a line that matches it ends the run
  *   seconds     the limit of simulated time, 20 unless given
  *   onLine      called with each line and `{ ms, gpio }`; onSection with each measured section
+ *   onSerial    called with each byte that UART0 has sent, and may give `false` to end the run
  *   flashCache  charges for misses of the flash cache
  *   profile     adds a profile to each section
  *

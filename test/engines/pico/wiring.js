@@ -52,11 +52,10 @@ export class Wiring {
 
   sampleInputs() {
     this.catchUp();
-    const { gpio } = this.#mcu;
-    const { io0, io1 } = this.#chip.pins;
-    gpio[PINS.so].setInputValue(!!io1.read());
-    gpio[PINS.in].setInputValue(!!io1.read());
-    gpio[PINS.out].setInputValue(!!io0.read());
+    const { io0, io1, wp, hold } = this.#chip.pins;
+    for (const [name, pin] of Object.entries({ out: io0, in: io1, so: io1, wp, hold })) {
+      this.#mcu.gpio[PINS[name]].setInputValue(!!pin.read());
+    }
   }
 
   #connectGpio(gpio, pin) {
