@@ -33,7 +33,7 @@ export default typescript.config(
     languageOptions: {
       sourceType: "script",
       globals: readonly(
-        "E SPI1 B3 B4 B5 B6 B7 B8 atob clearInterval getTime global print process require setInterval setTimeout selfTest finish failed",
+        "E Modules Pin SPI SPI1 A8 B3 B4 B5 B7 B8 measure inTurn atob clearInterval getTime global print process require setInterval setTimeout selfTest finish failed",
       ),
     },
     // The tests' stand-ins replace some of those globals.

@@ -13,7 +13,6 @@ import { openSettings } from "spi-nor/settings";
 import { BOARDS, firmwareOf, whySkipped } from "../test/engines/espruino-board/boards.js";
 import { printProfile } from "../test/engines/espruino-board/profiler.js";
 import { runOnBoard } from "../test/engines/espruino-board/run.js";
-import { modulesFor } from "../test/engines/espruino-modules.js";
 import { emulate, rig } from "../test/support/rig.js";
 import { manifestOf } from "../test/support/storage.js";
 import { figure, section } from "./report.js";
@@ -89,10 +88,8 @@ async function runRow(row, { w25, ...options }) {
     SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });
     require("SpiNor${CHIP}").connect(SPI1, A8).then((flash) => row(flash, ${manifest})).then(finish, failed);`;
   const files = row === "w25" ? { W25: readFileSync(w25, "utf8") } : {};
-  const modules = modulesFor(
-    [CHIP, ...NEEDS[row]].map((name) => `require("SpiNor${name}")`).join(),
-  );
-  const { figures } = runOnBoard(script, { ...options, chip, files, modules });
+  const requires = [CHIP, ...NEEDS[row]].map((name) => `require("SpiNor${name}")`).join();
+  const { figures } = runOnBoard(script, { ...options, chip, files, requires });
   if (chip.breaches.length) throw new Error(`${row}: ${chip.breaches[0].message}`);
   return Object.entries(figures).map(([name, measured]) => ({ ...FIGURES[name], ...measured }));
 }

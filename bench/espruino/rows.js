@@ -1,5 +1,4 @@
 /* exported rows */
-/* global A8, measure, inTurn */
 
 /** Runs on an emulated board. Each row takes the open flash, and measures one or more operations. */
 

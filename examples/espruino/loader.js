@@ -11,8 +11,6 @@
 // The new app calls updates.confirm() once it finds that it works. If it has not after three
 // starts, the app before it comes back.
 
-/* global A8 */
-
 var updates;
 
 function answer(promise) {

@@ -17,3 +17,12 @@ export function modulesFor(script, found = {}) {
     if (!found[name]) modulesFor((found[name] = moduleCode(name)), found);
   return found;
 }
+
+/** The same modules, pretokenised for Storage. */
+export const storageFilesFor = (script) =>
+  Object.fromEntries(
+    Object.keys(modulesFor(script)).map((name) => [
+      name,
+      readFileSync(join(BUNDLES, "storage", name)),
+    ]),
+  );

@@ -6,7 +6,7 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { modulesFor } from "./espruino-modules.js";
-import { exchangeByte } from "./espruino-spi.js";
+import { exchangeByte } from "../../tools/espruino/spi-byte.js";
 
 const BOARD = fs.readFileSync(new URL("espruino/board.js", import.meta.url), "utf8");
 

@@ -37,7 +37,7 @@ export const ROUTES = {
     prepare: (_, code) =>
       Object.keys(modulesFor(code)).flatMap((name) => [
         "--storage",
-        `${name}:${BUNDLES}${name}.min.js`,
+        `${name}:${BUNDLES}storage/${name}`,
       ]),
   },
 };

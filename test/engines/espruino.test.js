@@ -200,6 +200,7 @@ describe("Espruino: the dialect", () => {
       "for(let i=0;;)exports.a=()=>i",
       "exports.a=function(){return()=>this}",
       "exports.a=()=>{return}",
+      "exports.on=1",
       "new Map",
       "exports.a().b",
       "Promise.resolve().finally()",

@@ -1,7 +1,7 @@
 /** Finds what Espruino cannot run, or runs differently, in a finished file. */
 
 import { parse } from "acorn";
-import { findNodeAt, fullAncestor } from "acorn-walk";
+import { findNodeAt, fullAncestor, simple } from "acorn-walk";
 import { analyze } from "eslint-scope";
 
 const FAILING_SYNTAX = {
@@ -31,13 +31,14 @@ export const METHODS = {
   Array: "isArray",
   Date: "now",
   Math: "abs ceil floor max min pow",
-  Object: "assign keys",
+  JSON: "parse stringify",
+  Object: "assign defineProperty keys",
   String: "fromCharCode",
   Promise: "reject resolve",
 };
 
 export const GLOBALS = (
-  "Array ArrayBuffer DataView Date Error Infinity Int16Array Math Object Promise String Uint8Array Int32Array isFinite isNaN parseInt undefined " +
+  "Array ArrayBuffer DataView Date Error Infinity Int16Array JSON Math Object Promise String Uint8Array Int32Array isFinite isNaN parseInt undefined " +
   "E Modules Pin SPI global process clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
 ).split(" ");
 
@@ -71,7 +72,7 @@ function changesLeftOperand({ type, left, right }) {
   return Boolean(findNodeAt(right, null, null, isChange));
 }
 
-function syntaxProblem(node, path) {
+function syntaxProblem(node, path, ownMethods) {
   if (FAILING_SYNTAX[node.type]) return FAILING_SYNTAX[node.type];
   if (node.async || node.generator) return "an async function or a generator";
   if (/^(\*\*=?|\|\|=|&&=|\?\?=?)$/.test(node.operator)) return node.operator;
@@ -96,8 +97,10 @@ function syntaxProblem(node, path) {
     return `.${node.property.name} of an object that no variable holds`;
   const method = node.type === "CallExpression" && node.callee.property?.name;
   // The minifier's names, such as E, have one or two letters.
-  if (method?.length > 2 && builtInMethods.has(method) && !allowedMethods.has(method))
-    return `the method ${method}`;
+  const isKnown = allowedMethods.has(method) || ownMethods.has(method);
+  if (method?.length > 2 && builtInMethods.has(method) && !isKnown) return `the method ${method}`;
+  if (!node.computed && (node.property ?? node.key)?.name === "on")
+    return "a field named on, which all objects have";
 }
 
 function* scopeProblems(tree) {
@@ -129,8 +132,10 @@ function* scopeProblems(tree) {
 export function dialectProblems(code) {
   const tree = parse(code, { ecmaVersion: "latest", ranges: true });
   const problems = [...scopeProblems(tree)];
+  const ownMethods = new Set();
+  simple(tree, { Property: ({ method, key }) => method && ownMethods.add(key.name) });
   fullAncestor(tree, (node, _, path) => {
-    problems.push(syntaxProblem(node, path));
+    problems.push(syntaxProblem(node, path, ownMethods));
     const isDeclaration = (statement) => statement.type === "FunctionDeclaration";
     const statements = Array.isArray(node.body) ? node.body : [];
     const first = statements.findIndex((statement) => !isDeclaration(statement));

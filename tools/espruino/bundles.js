@@ -6,15 +6,20 @@
 import { createHash } from "node:crypto";
 import { lib } from "../entry-points.js";
 import { chipModules } from "./chips.js";
-import { lowerClasses, nameThis } from "./classes.js";
-import { dropFreezing, inlineConstants } from "./constants.js";
-import { ESPRUINO } from "./entry-points.js";
+import { freeMethods, lowerClasses, nameThis, presetFields } from "./classes.js";
+import { aliasBuiltIns, dropFreezing, inlineConstants } from "./constants.js";
+import { byModule, DRIVER, ESPRUINO } from "./entry-points.js";
 import { assignHomes } from "./homes.js";
+import { inlineFunctions } from "./inline.js";
+import { internalNames } from "./internal-names.js";
 import { link } from "./link.js";
 import { Minifier } from "./minify.js";
 import { nativeBytes } from "./native.js";
 import { borrowArrayMethods, lowerNewSyntax } from "./older.js";
+import { profile } from "./profile.js";
 import { Program } from "./program.js";
+import { shelveRareFunctions } from "./shelves.js";
+import { tokenise } from "./tokens.js";
 
 const WHOLE_PROGRAM = "\0espruino";
 const PASSES = [
@@ -24,6 +29,7 @@ const PASSES = [
   borrowArrayMethods,
   nameThis,
   lowerClasses,
+  aliasBuiltIns,
 ];
 
 /** Exports every module's API, under names such as SpiNorLog$openLog. */
@@ -38,20 +44,26 @@ async function wholeProgram() {
   return lines.join("\n");
 }
 
-function cutIntoModules(code) {
-  const program = new Program(PASSES.reduce((text, pass) => pass(text), code));
-  const exportsByModule = Object.fromEntries(
-    Object.keys(ESPRUINO).map((name) => [name, new Map()]),
+function analyse(code) {
+  const program = new Program(code);
+  return { program, modules: assignHomes(byModule(program.exports)) };
+}
+
+async function optimise(code, internal) {
+  const fitted = freeMethods(
+    PASSES.reduce((text, pass) => pass(text), code),
+    internal,
   );
-  for (const [joined, declaration] of program.exports) {
-    const [module, name] = joined.split("$");
-    exportsByModule[module].set(name, declaration);
-  }
+  const first = await profile(fitted);
+  const inlined = inlineFunctions(presetFields(first.code, first.missingFields));
+  const { program, modules } = analyse((await profile(inlined)).code);
+  return shelveRareFunctions(program, modules);
+}
+
+function cutIntoModules(code) {
+  const { program, modules } = analyse(code);
   const release = `build_${createHash("sha256").update(code).digest("hex").slice(0, 6)}`;
-  return assignHomes(exportsByModule).map((module) => ({
-    name: module.name,
-    code: link(program, module, release),
-  }));
+  return modules.map((module) => ({ name: module.name, code: link(program, module, release) }));
 }
 
 const modules = {
@@ -61,12 +73,17 @@ const modules = {
   async generateBundle(_, files) {
     const [[fileName, chunk]] = Object.entries(files);
     delete files[fileName];
-    const minifier = new Minifier();
-    for (const { name, code } of [...cutIntoModules(chunk.code), ...chipModules()]) {
+    const internal = internalNames(["src", "targets/espruino"]);
+    const optimised = await optimise(chunk.code, internal);
+    const minifier = new Minifier(optimised, internal);
+    const cut = cutIntoModules(optimised);
+    const driver = cut.find(({ name }) => name === DRIVER);
+    for (const { name, code } of [...cut, ...chipModules(driver.code)]) {
       const source = await minifier.minify(name, code);
       // The tools look for NAME.min.js at a module URL, and for NAME.js in a modules folder.
       for (const ending of [".min.js", ".js"])
         this.emitFile({ type: "asset", fileName: name + ending, source });
+      this.emitFile({ type: "asset", fileName: `storage/${name}`, source: tokenise(source) });
     }
     this.emitFile({
       type: "asset",

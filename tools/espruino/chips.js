@@ -7,17 +7,22 @@ const CHIPS = [
   ...LEGACY_CHIPS.map((chip) => [chip.name, chip]),
 ];
 
+/** A field longer than this takes more memory blocks than a getter does. */
+const LONG_FIELD = 48;
+
 /**
- * A chip's module is its description with `connect` added.
- * A typed array takes a sixth of the memory blocks that a plain one does.
+ * A chip's module is its description with `connect` added. A typed array takes a sixth of the
+ * memory blocks that a plain one does, and what the driver never reads is made when asked for.
  */
-function chipModule(chip) {
-  const fields = JSON.stringify(chip)
-    .replace(/(?<="areas":)\[.*?\]/, "new Int16Array($&)")
-    .slice(1, -1);
+function chipModule(chip, driverCode) {
+  const fields = Object.entries(JSON.parse(JSON.stringify(chip))).map(([key, value]) => {
+    const code = JSON.stringify(value).replace(/(?<="areas":)\[.*?\]/, "new Int16Array($&)");
+    const isLazy = code.length > LONG_FIELD && !new RegExp(`\\.${key}\\b`).test(driverCode);
+    return isLazy ? `get ${key}() { return ${code}; }` : `${key}: ${code}`;
+  });
   const connect = `(spi, select, options) => require("${DRIVER}").connect(spi, select, options)`;
   return `module.exports = { ${fields}, connect: ${connect} };`;
 }
 
-export const chipModules = () =>
-  CHIPS.map(([name, chip]) => ({ name: DRIVER + name, code: chipModule(chip) }));
+export const chipModules = (driverCode) =>
+  CHIPS.map(([name, chip]) => ({ name: DRIVER + name, code: chipModule(chip, driverCode) }));

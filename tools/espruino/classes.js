@@ -53,3 +53,48 @@ export const lowerClasses = pass((source) => {
     source.replace(declarator ? source.parent(declarator) : node, lines.join("\n"));
   }
 });
+
+/**
+ * Turns each method that can only be the one meant into a function, with `this` as its first
+ * parameter. Such a function can be inlined, or moved to the module that needs it.
+ */
+export const freeMethods = pass((source, internalNames) => {
+  const named = (type, part, name) =>
+    source.nodes(type).filter((node) => !node.computed && node[part].name === name);
+  const isOnPrototype = (method) =>
+    method.method && source.parent(source.parent(method)).left?.property?.name === "prototype";
+  const isCalled = (member) => source.parent(member).callee === member;
+  const freed = source.nodes("Property").filter((method) => {
+    const { name } = method.key;
+    if (!isOnPrototype(method) || !internalNames.includes(name)) return false;
+    const isOnlyOne = named("Property", "key", name).length === 1;
+    return isOnlyOne && named("MemberExpression", "property", name).every(isCalled);
+  });
+
+  for (const node of source.nodes("ThisExpression"))
+    if (freed.some((method) => contains(method, node))) source.replace(node, "$self");
+  for (const call of source.nodes("CallExpression")) {
+    const { object, property, computed } = call.callee;
+    if (computed || !freed.some(({ key }) => key.name === property?.name)) continue;
+    const values = [object, ...call.arguments].map((value) => source.of(value));
+    source.replace(call, `${property.name}$method(${values})`);
+  }
+  for (const method of freed) {
+    const parameters = ["$self", ...method.value.params.map(({ name }) => name)];
+    const body = source.of(method.value.body);
+    source.text.append(`\nfunction ${method.key.name}$method(${parameters}) ${body}`);
+    source.text.remove(method.start, method.end + (source.code[method.end] === "," ? 1 : 0));
+  }
+});
+
+/**
+ * Has constructors set the `fields`, by class, that are often read while absent. Espruino takes
+ * ten times as long to find that a property is missing as to find it.
+ */
+export const presetFields = pass((source, fields) => {
+  for (const node of source.nodes("FunctionDeclaration")) {
+    const targets = (fields.get(node.id.name) ?? []).map((name) => `this.${name} = `);
+    if (targets.length)
+      source.text.prependRight(node.body.body[0].start, `${targets.join("")}undefined;`);
+  }
+});

@@ -33,3 +33,25 @@ export const dropFreezing = pass((source) => {
       source.replace(call, `(${source.of(call.arguments[0])})`);
   }
 });
+
+/** Each of these costs a search of the interpreter's tables, and many characters. */
+const ALIASES = {
+  Uint8Array: "Uint8Array",
+  "Math.min": "Math.min",
+  "Math.max": "Math.max",
+  "Math.floor": "Math.floor",
+  "E.toString": "E.toString",
+  "E.CRC32": "E.CRC32",
+  "Promise.resolve": "Promise.resolve.bind(Promise)",
+};
+
+/** Keeps the most used built-ins in variables. */
+export const aliasBuiltIns = pass((source) => {
+  const aliasOf = (name) => `$${name.replace(".", "")}`;
+  for (const node of [...source.nodes("Identifier"), ...source.nodes("MemberExpression")]) {
+    const name = source.code.slice(node.start, node.end);
+    if (Object.hasOwn(ALIASES, name)) source.replace(node, aliasOf(name));
+  }
+  for (const [name, value] of Object.entries(ALIASES))
+    source.text.prepend(`const ${aliasOf(name)} = ${value};\n`);
+});

@@ -31,3 +31,13 @@ export const ESPRUINO = {
   SpiNorInstall: "targets/espruino/install.js",
   SpiNorMcuboot: PORTABLE["spi-nor/mcuboot"],
 };
+
+/** The whole program exports names such as SpiNorLog$openLog. This sorts them by module. */
+export function byModule(entries) {
+  const modules = Object.fromEntries(Object.keys(ESPRUINO).map((name) => [name, {}]));
+  for (const [joined, value] of entries) {
+    const [module, name] = joined.split("$");
+    modules[module][name] = value;
+  }
+  return modules;
+}

@@ -14,20 +14,20 @@ function sharedHome(users) {
 }
 
 /**
- * Takes each public module's exports, as a map of declarations. Gives every module, the shared
+ * Takes each public module's exports, as declarations by name. Gives every module, the shared
  * ones included, with the declarations that it `holds`, `imports` and `lends`.
  */
 export function assignHomes(exportsByModule) {
   const needs = Object.entries(exportsByModule).map(([name, exports]) => ({
     name,
-    reached: reach(exports.values()),
+    reached: reach(Object.values(exports)),
   }));
   const usersOf = (declaration) =>
     needs.filter(({ reached }) => reached.has(declaration)).map(({ name }) => name);
   const modules = new Map(
     [...Object.keys(exportsByModule), ...Object.keys(SHARED)].map((name) => [
       name,
-      { name, exports: exportsByModule[name] ?? new Map(), holds: new Set(), lends: [] },
+      { name, exports: exportsByModule[name] ?? {}, holds: new Set(), lends: [] },
     ]),
   );
   const homeOf = (declaration) => modules.get(sharedHome(usersOf(declaration)));
@@ -38,7 +38,10 @@ export function assignHomes(exportsByModule) {
     for (const holder of holders) holder.holds.add(declaration);
   }
   for (const module of modules.values()) {
-    const used = [...module.exports.values(), ...[...module.holds].flatMap(({ uses }) => uses)];
+    const used = [
+      ...Object.values(module.exports),
+      ...[...module.holds].flatMap(({ uses }) => uses),
+    ];
     const foreign = [...new Set(used)].filter((declaration) => !module.holds.has(declaration));
     module.imports = foreign.map((declaration) => ({ declaration, from: homeOf(declaration) }));
     for (const { declaration, from } of module.imports) {

@@ -25,7 +25,7 @@ function partsToDefer(parts, imported) {
 /** The functions that a user can call first: exported ones, and those in exported objects. */
 function entryFunctions({ exports, holds }) {
   const inValue = ({ parts }) => parts.flatMap(({ usesAtLoad }) => [...usesAtLoad]);
-  return [...reach(exports.values(), inValue)]
+  return [...reach(Object.values(exports), inValue)]
     .filter((declaration) => holds.has(declaration))
     .flatMap(({ parts }) => parts.flatMap(({ functions }) => functions));
 }
@@ -72,7 +72,7 @@ export function link(program, module, release) {
     lines.unshift(`var ${imported.map(({ name }) => name)};`);
     lines.push(`var ${LINK} = function () { ${steps.join("\n")} };`);
   }
-  lines.push(...[...module.exports].map(exported));
+  lines.push(...Object.entries(module.exports).map(exported));
   if (module.lends.length) {
     const lent = module.lends.map(({ name }) => name);
     lines.push(`exports.${release} = function () { ${linkOnce} return [${lent}]; };`);

@@ -1,7 +1,7 @@
 import { minify as terser } from "terser";
-import { internalNames } from "./internal-names.js";
 import { endReturns, holdObjects } from "./older.js";
 import { flattenScopes } from "./statements.js";
+import { Source } from "./syntax.js";
 
 const COMMON = {
   ecma: 2017,
@@ -11,7 +11,7 @@ const COMMON = {
 };
 
 const COMPRESS = {
-  passes: 2,
+  passes: 1,
   pure_getters: true,
   // Espruino hoists nothing, so functions must come first in the text.
   hoist_funs: true,
@@ -28,11 +28,36 @@ const COMPRESS = {
 const longNames = ({ props } = { props: {} }) =>
   Object.fromEntries(Object.entries(props).map(([long, short]) => [short, long.slice(1)]));
 
-/** The modules that one minifier is given agree on the shortened names. */
+/** Keywords, and `on`, which every object has on Espruino. */
+const RESERVED = ["do", "if", "in", "of", "on"];
+const LETTERS = [..."abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ$_"];
+
+/** Terser's table of shortened properties, with the shortest names for the most used. */
+function shortNames(code, internal) {
+  const source = new Source(code);
+  const used = [
+    ...source.nodes("MemberExpression").map(({ property, computed }) => !computed && property.name),
+    ...source.nodes("Property").map(({ key }) => key.name),
+  ];
+  const uses = new Map(internal.map((name) => [name, used.filter((each) => each === name).length]));
+  const pairs = LETTERS.flatMap((first) => LETTERS.map((second) => first + second));
+  const free = [...LETTERS, ...pairs].filter(
+    (name) => !used.includes(name) && !RESERVED.includes(name),
+  );
+  const byUse = [...internal].sort((a, b) => uses.get(b) - uses.get(a));
+  return { props: Object.fromEntries(byUse.map((name, index) => [`$${name}`, free[index]])) };
+}
+
+/** Minifies the modules of one program, so that they agree on the names of `internal` properties. */
 export class Minifier {
-  #nameCache = {};
+  #nameCache;
+  #internal;
   #variables = {};
-  #internal = new RegExp(`^(${internalNames(["src", "targets/espruino"]).join("|")})$`);
+
+  constructor(code, internal) {
+    this.#nameCache = { props: shortNames(code, internal) };
+    this.#internal = new RegExp(`^(${internal.join("|")})$`);
+  }
 
   async minify(name, code) {
     const compressed = await terser(code, { ...COMMON, compress: COMPRESS, mangle: false });

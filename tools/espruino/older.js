@@ -1,6 +1,6 @@
 /** Passes for what the older releases of Espruino lack, and for the parser of its upload tools. */
 
-import { isFunction, pass } from "./syntax.js";
+import { isFunction, isPath, pass } from "./syntax.js";
 
 /** Calls `edit` with a function that declares `$held` around a node, for a value of its own. */
 const passWithVariable = (edit) =>
@@ -22,11 +22,6 @@ export const holdObjects = passWithVariable((source, declareHeld) => {
     declareHeld(node);
   }
 });
-
-const isPath = (node) =>
-  node.type === "MemberExpression"
-    ? !node.computed && isPath(node.object)
-    : /^(Identifier|ThisExpression)$/.test(node.type);
 
 /** The tools' minifier knows neither `??` nor a `catch` without a name, and reports them as errors. */
 export const lowerNewSyntax = passWithVariable((source, declareHeld) => {

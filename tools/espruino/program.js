@@ -61,11 +61,10 @@ export class Program {
   #addPart(name, node) {
     const owner = this.declarations.get(name);
     if (!owner) throw new Error(`a module does more than declare things: ${this.source.of(node)}`);
-    const runsAtLoad = (inner) => !this.source.ancestors(inner).some(isFunction);
     const atLoad = (...types) =>
-      types
-        .flatMap((type) => this.source.nodes(type))
-        .filter((inner) => contains(node, inner) && runsAtLoad(inner));
+      this.source
+        .within(node, ...types)
+        .filter((inner) => !this.source.ancestors(inner).some(isFunction));
     const part = {
       owner,
       node,

@@ -1,6 +1,6 @@
 /** Passes that put statements into the form that Espruino runs fastest. */
 
-import { isFunction, isLoop, pass } from "./syntax.js";
+import { isFunction, isLoop, mentionsOf, pass } from "./syntax.js";
 
 /**
  * Turns `let` and `const` into `var`. A block with a `let` gets a scope of its own each time that
@@ -19,11 +19,9 @@ export const flattenScopes = pass((source) => {
     source.text.update(node.start, node.start + node.kind.length, keepsScope ? "let" : "var");
     if (keepsScope) continue;
 
-    for (const { name, scope, identifiers, references } of variables) {
-      if (scope === scope.variableScope) continue;
-      const unique = `${name}$$${count++}`;
-      for (const use of new Set([...identifiers, ...references.map((each) => each.identifier)]))
-        source.replaceName(use, unique);
+    for (const variable of variables.filter(({ scope }) => scope !== scope.variableScope)) {
+      const unique = `${variable.name}$$${count++}`;
+      for (const mention of mentionsOf(variable)) source.replaceName(mention, unique);
     }
     // Each round of a loop starts without the value of the round before.
     if (inLoop && source.parent(node).left !== node)

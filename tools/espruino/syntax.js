@@ -1,16 +1,22 @@
 /** What the passes of the Espruino build share: one parse, with scopes, and edits to its text. */
 
-import { parse } from "acorn";
-import { fullAncestor } from "acorn-walk";
+import { parse, tokenizer } from "acorn";
+import { full, fullAncestor } from "acorn-walk";
 import { analyze } from "eslint-scope";
 import MagicString from "magic-string";
 
 export const isFunction = ({ type }) => type.includes("Function");
 export const isLoop = ({ type }) => /^(For|While|DoWhile)/.test(type);
+/** `a`, `this` or `a.b.c`. */
+export const isPath = (node) =>
+  node.type === "MemberExpression"
+    ? !node.computed && isPath(node.object)
+    : /^(Identifier|ThisExpression)$/.test(node.type);
 export const contains = (outer, inner) => outer.start <= inner.start && inner.end <= outer.end;
 
 export class Source {
   #scopes;
+  #variables;
   #parents = new Map();
   #byType = new Map();
 
@@ -40,6 +46,42 @@ export class Source {
 
   declaredBy(node) {
     return this.#scopes.getDeclaredVariables(node);
+  }
+
+  /** The variables of a function and of all the blocks in it. */
+  localsOf(node) {
+    const inside = this.#scopes.scopes.filter(({ block }) => contains(node, block));
+    return inside.flatMap(({ variables }) => variables).filter(({ defs }) => defs.length);
+  }
+
+  get locals() {
+    return this.localsOf(this.tree).filter(({ scope }) => scope !== this.top);
+  }
+
+  /** The variable that an identifier reads or writes, unless it is a global. */
+  variableOf(identifier) {
+    this.#variables ??= new Map(
+      this.#scopes.scopes.flatMap(({ references }) =>
+        references.map((reference) => [reference.identifier, reference.resolved]),
+      ),
+    );
+    return this.#variables.get(identifier);
+  }
+
+  /** The nodes of these types in `node`, which may be one itself. */
+  within(node, ...types) {
+    const found = [];
+    full(node, (inner) => types.includes(inner.type) && found.push(inner));
+    return found;
+  }
+
+  has(node, ...types) {
+    return this.within(node, ...types).some((inner) => inner !== node);
+  }
+
+  /** About as many as the interpreter has to read. */
+  tokensIn(node) {
+    return [...tokenizer(this.code.slice(node.start, node.end), { ecmaVersion: "latest" })].length;
   }
 
   parent(node) {
@@ -78,9 +120,16 @@ export class Source {
   }
 }
 
+/** Each place where a variable is named. */
+export const mentionsOf = ({ identifiers, references }) => [
+  ...new Set([...identifiers, ...references.map(({ identifier }) => identifier)]),
+];
+
 /** Turns a function that edits a Source into one from code to code. */
-export const pass = (edit) => (code) => {
-  const source = new Source(code);
-  edit(source);
-  return source.text.toString();
-};
+export const pass =
+  (edit) =>
+  (code, ...more) => {
+    const source = new Source(code);
+    edit(source, ...more);
+    return source.text.toString();
+  };

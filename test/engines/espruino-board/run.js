@@ -1,7 +1,7 @@
 /** Runs a script on an emulated board, with the modules that it requires in Storage. */
 
 import { readFileSync } from "node:fs";
-import { modulesFor } from "../espruino-modules.js";
+import { modulesFor, storageFilesFor } from "../espruino-modules.js";
 import { Board, METER_SWITCH } from "./board.js";
 import { Profiler } from "./profiler.js";
 
@@ -40,7 +40,9 @@ function figuresOf(output, readings) {
 /**
  * The script calls `finish(result)` when it is done, and may call `measure` and `inTurn` of
  * espruino/measure.js. The chip is on the pins B3, B4, B5 and A8, which on other boards than the
- * Pico stand for others. `files` go into Storage too. Other options are those of Board.
+ * Pico stand for others. `files` go into Storage too, and `requires` stands in for the script
+ * as the list of modules. For a `profile` the modules are plain text, and so a little slower.
+ * Other options are those of Board.
  */
 export function runOnBoard(
   script,
@@ -48,7 +50,7 @@ export function runOnBoard(
 ) {
   const board = new Board(name, chip, options);
   try {
-    const modules = options.modules ?? modulesFor(script);
+    const modules = (profile ? modulesFor : storageFilesFor)(options.requires ?? script);
     store(board, { ...modules, ...files });
     board.enter(`${pinAliases(board)}eval(${board.mail(REPORTING)})`);
     if (/\b(measure|inTurn)\(/.test(script)) {

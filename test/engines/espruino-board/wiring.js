@@ -1,4 +1,4 @@
-import { exchangeByte } from "../espruino-spi.js";
+import { exchangeByte } from "../../../tools/espruino/spi-byte.js";
 
 /** The emulated chip on a board's pins. Every bit crosses as levels on its wires. */
 export class Wiring {

@@ -1,5 +1,4 @@
 /* exported A8, B7, B8, SPI1, digitalWrite, digitalRead, pinMode, setWatch, clearWatch */
-/* global Pin, SPI */
 
 /** Runs inside Espruino: an SPI port and three pins that reach the emulator through two pipes. */
 
