@@ -4,6 +4,7 @@ import type { Bus, Clock } from "../hal/index.js";
 import { STEP_COST, type Queue } from "../jobs/queue.js";
 import type { TaskOf } from "../jobs/task.js";
 import type { Medium, Shared } from "../region/medium.js";
+import { headFor, opcodeSender, withAddress, type Head } from "./frames.js";
 import {
   FAST_READ,
   READ,
@@ -42,11 +43,13 @@ export class Device implements Medium {
   jedecId!: number;
   readBytes!: number;
   writeBytes!: number;
+  /** Without a table of its protected areas, only the outcome shows that the chip refused a change. */
+  hidesProtection!: boolean;
   readonly ranges: Record<number, Shared> = {};
 
   /** The program, erase or status write that the chip is busy with. */
   operation?: Timing;
-  /** How long `spin` waited. */
+  /** How long `spin` saw the chip busy. */
   waited!: number;
   /** Microseconds for which the chip takes no command, after a reset. */
   deafFor?: number;
@@ -55,7 +58,7 @@ export class Device implements Medium {
 
   // The places where optional modules plug in. `Queue.choose` is the last of them.
 
-  /** The command that programs a page. */
+  /** Set by `programWith`. */
   pageProgram!: ProgramCommand;
   /** Sends a page program in another way than on one lane. The write enable has been sent. */
   sendPage?: (address: number, data: Uint8Array) => void;
@@ -69,37 +72,51 @@ export class Device implements Medium {
   leave?: () => void;
 
   private byteTime!: number;
-  private addressMode?: boolean;
+  private addressMode!: boolean;
+  private statusHigh!: number;
   /** A status that has the latch set and protects nothing, so that it needs no second look. */
-  private openStatus?: number;
-  private readHead!: Uint8Array;
-  private programHead!: Uint8Array;
-  private readonly opcodeByte = new Uint8Array(1);
-  private readonly statusByte = new Uint8Array(1);
-  private readonly idBytes = new Uint8Array(3);
+  private openStatus = -1;
+  private readHead!: Head;
+  private programHead!: Head;
+  /** The pause before the first poll after a program of `pausedFor` bytes. */
+  private firstPause = 0;
+  private pausedFor = 0;
+  /** Like `command`, where nothing can be in the way. */
+  private readonly send: (opcode: number, replyBytes: number) => number;
 
   constructor(
     readonly bus: Bus,
     readonly clock: Clock,
-  ) {}
+  ) {
+    this.send = opcodeSender(bus);
+  }
 
   /** Takes the chip to be this one. */
   identifyAs(chip: Chip): void {
     const reads = chip.reads || { slow: READ, fast: FAST_READ };
     const fast = this.bus.hz > chip.slowReadHz;
     this.chip = chip;
+    this.hidesProtection = !chip.protection.areas[1];
+    this.statusHigh = chip.statusHigh || 0;
     this.addressMode = chip.addressMode ?? (chip.addressBytes === 4 && !chip.reads);
     this.byteTime = 8e6 / this.bus.hz;
     this.readBytes = Math.min(Math.ceil(STEP_WIRE_TIME / this.byteTime), MOST_STEP_BYTES);
     this.writeBytes = Math.min(this.readBytes, chip.pageSize * MOST_STEP_PROGRAMS);
-    this.pageProgram = chip.program;
-    this.readHead = this.addressed(fast ? reads.fast : reads.slow, 0, fast);
-    this.programHead = this.addressed(chip.program.opcode, 0);
+    this.readHead = headFor(chip, fast ? reads.fast : reads.slow, fast);
+    this.programWith(chip.program);
+  }
+
+  /** Makes this the command that programs a page. */
+  programWith(command: ProgramCommand): void {
+    this.pageProgram = command;
+    this.programHead = headFor(this.chip, command.opcode);
+    this.pausedFor = 0;
   }
 
   enter(state: State): void {
     this.state = state;
     this.queue.unready = state !== "ready";
+    this.queue.idle = false;
   }
 
   /** Counts bytes on the wire toward the next turn of the event loop. */
@@ -122,18 +139,13 @@ export class Device implements Medium {
   /** Sends an opcode, and gives the bytes that follow it as one number. */
   command(opcode: number, replyBytes: 0 | 1 | 3): number {
     if (this.leave) this.clearBus();
-    if (this.bus.transferOpcode) return this.bus.transferOpcode(opcode, replyBytes);
-    const reply = replyBytes ? (replyBytes > 1 ? this.idBytes : this.statusByte) : undefined;
-    this.opcodeByte[0] = opcode;
-    this.bus.transfer(this.opcodeByte, undefined, reply);
-    if (!reply) return 0;
-    return replyBytes > 1 ? (reply[0] << 16) | (reply[1] << 8) | reply[2] : reply[0];
+    return this.send(opcode, replyBytes);
   }
 
   /** S15 to S0. */
   readStatus(): number {
-    const high = this.chip.statusHigh;
-    return this.command(READ_STATUS, 1) | (high ? this.command(high, 1) << 8 : 0);
+    const status = this.command(READ_STATUS, 1);
+    return this.statusHigh ? status | (this.send(this.statusHigh, 1) << 8) : status;
   }
 
   noChip(): never {
@@ -158,76 +170,77 @@ export class Device implements Medium {
 
   /** The head of a command, in a new array. */
   addressed(opcode: number, address: number, dummyByte?: boolean): Uint8Array {
-    const head = new Uint8Array(1 + (this.chip.addressBytes || 3) + (dummyByte ? 1 : 0));
-    head[0] = opcode;
-    return this.withAddress(head, address);
+    return withAddress(headFor(this.chip, opcode, dummyByte), address);
   }
 
   /** The head of a read. It holds only until the next one. */
   headOfRead(address: number): Uint8Array {
     if (this.addressMode) this.startUp();
-    return this.withAddress(this.readHead, address);
+    return withAddress(this.readHead, address);
   }
 
-  /** Fills `target`, which is not empty. */
-  read(address: number, target: Uint8Array): void {
-    if (this.readArray) this.readArray(address, target);
-    else this.transfer(this.headOfRead(address), undefined, target);
-    this.charge(target.length);
+  read(address: number, into: number | Uint8Array): Uint8Array {
+    let bytes = into as Uint8Array;
+    const isLength = typeof into === "number";
+    const length = isLength ? into : bytes.length;
+    if (isLength && this.bus.readNew && !this.readArray && !this.leave) {
+      const head = this.headOfRead(address);
+      bytes = this.bus.readNew(head, length);
+    } else bytes = this.readInto(address, isLength ? new Uint8Array(length) : bytes);
+    this.queue.spent += (length + OVERHEAD_BYTES) * this.byteTime + STEP_COST;
     // Any byte but 00h and FFh shows that the chip drove SO to the end.
-    const last = target[target.length - 1];
+    const last = bytes[length - 1];
     if (last === 0xff || !last) this.checkPresent();
+    return bytes;
   }
 
   /** Sets the latch for a change from `address` up to `end`, or fails if the chip would refuse it. */
   enableWrite(address: number, end: number): void {
     if (this.addressMode) this.startUp();
     this.command(WRITE_ENABLE, 0);
-    const status = this.readStatus();
+    const status = this.statusHigh ? this.readStatus() : this.send(READ_STATUS, 1);
     if (status !== this.openStatus) this.checkWritable(status, address, end);
   }
 
   /** Starts to program within one page. All up to `end` must be free of protection. */
-  startProgram(address: number, data: Uint8Array, end: number): void {
+  startProgram(address: number, data: Uint8Array, length: number, end: number): void {
+    if (length !== this.pausedFor) {
+      this.firstPause = nextPause(programTiming(this.pageProgram, length), 0);
+      this.pausedFor = length;
+    }
     this.enableWrite(address, end);
     this.operation = this.pageProgram;
-    if (this.sendPage) this.sendPage(address, data);
-    else {
-      this.programHead[0] = this.pageProgram.opcode;
-      this.bus.transfer(this.withAddress(this.programHead, address), data);
-    }
-    this.charge(data.length);
+    this.queue.spent += (length + OVERHEAD_BYTES) * this.byteTime + STEP_COST;
+    if (this.sendPage) return this.sendPage(address, data);
+    const head = withAddress(this.programHead, address);
+    this.bus.transfer(head, data);
   }
 
-  /** Polls until the program of `length` bytes is done. False if that would take the turn's work past `limit`. */
-  spin(length: number, limit: number): boolean {
-    let status;
+  /** Polls until that program is done. False if that would take the turn's work past `limit`. */
+  spin(limit: number): boolean {
+    let pause = this.firstPause;
     this.waited = 0;
-    while ((status = this.command(READ_STATUS, 1)) & STATUS_BUSY) {
-      const timing = programTiming(this.pageProgram, length);
-      const pause = nextPause(timing, this.waited);
-      // The pauses are summed, and no clock is read, so a clock that jumps causes no TIMEOUT.
-      if (this.waited > timing.max) this.timeOut(status, timing);
-      if (this.queue.spent + pause > limit) return false;
+    while (this.queue.spent + pause <= limit) {
       this.clock.delay(pause);
-      this.waited += pause;
-      this.queue.spent += pause + OVERHEAD_BYTES * this.byteTime;
+      this.queue.spent += pause;
+      const status = this.send(READ_STATUS, 1);
+      if (!(status & STATUS_BUSY)) {
+        this.operation = undefined;
+        if (status & STATUS_WRITE_ENABLED) this.checkLatch("write");
+        return true;
+      }
+      pause = this.pauseAfter(pause, status);
     }
-    this.operation = undefined;
-    if (status & STATUS_WRITE_ENABLED) this.checkLatch("write");
-    return true;
+    return false;
   }
 
   /** Programs a few bytes, across pages if need be. The caller reads them back. */
   program(address: number, data: Uint8Array): void {
-    const pageSize = this.chip.pageSize;
-    const end = address + data.length;
-    for (let at = address, next; at < end; at = next) {
-      next = Math.min(end, at + pageSize - (at % pageSize));
-      const whole = next - at === data.length;
-      this.startProgram(at, whole ? data : data.subarray(at - address, next - address), end);
-      this.spin(next - at, Infinity);
-    }
+    const length = data.length;
+    const inPage = this.chip.pageSize - (address % this.chip.pageSize);
+    if (length > inPage) return this.programInTwo(address, data, inPage);
+    this.startProgram(address, data, length, address + length);
+    this.spin(Infinity);
   }
 
   timeOut(status: number, timing: Timing): never {
@@ -247,13 +260,27 @@ export class Device implements Medium {
     fail(code, `the ${action} was ignored: if the chip is locked, call unprotect`);
   }
 
-  private withAddress(head: Uint8Array, address: number): Uint8Array {
-    let at = 1;
-    if (this.chip.addressBytes === 4) head[at++] = address >>> 24;
-    head[at] = address >> 16;
-    head[at + 1] = address >> 8;
-    head[at + 2] = address;
-    return head;
+  private readInto(address: number, target: Uint8Array): Uint8Array {
+    if (this.readArray) this.readArray(address, target);
+    else {
+      const head = this.headOfRead(address);
+      this.transfer(head, undefined, target);
+    }
+    return target;
+  }
+
+  private programInTwo(address: number, data: Uint8Array, length: number): void {
+    this.program(address, data.subarray(0, length));
+    this.program(address + length, data.subarray(length));
+  }
+
+  /** The pauses are summed, and no clock is read, so a clock that jumps causes no TIMEOUT. */
+  private pauseAfter(pause: number, status: number): number {
+    const timing = programTiming(this.pageProgram, this.pausedFor);
+    this.waited += pause;
+    this.queue.spent += OVERHEAD_BYTES * this.byteTime;
+    if (this.waited > timing.max) this.timeOut(status, timing);
+    return nextPause(timing, this.waited);
   }
 
   /** Chips ignore a change to a protected area without a sign, so the driver has to know first. */

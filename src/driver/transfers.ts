@@ -1,7 +1,7 @@
 /** Read, write and erase of any range, as jobs. Bad arguments throw before a job exists. */
 
 import type { Chip, EraseCommand } from "../chips/chip.js";
-import { isBlank, sameBytes } from "../common/bytes.js";
+import { sameBytes } from "../common/bytes.js";
 import { fail } from "../common/errors.js";
 import {
   optionalCallback,
@@ -50,18 +50,28 @@ interface Read extends Transfer {
 }
 
 /** @internal */
+interface ShortRead extends Job {
+  device: Device;
+  firstByte: number;
+  /** The length or the buffer that was given, and in the end the bytes. */
+  result: number | Uint8Array;
+}
+
+/** @internal */
 interface Change extends Transfer {
   /** Absent for an erase. */
   data?: Uint8Array;
   verify?: boolean;
   /** The address up to which the change has been checked. */
   checked: number;
+  /** Where the first reading differed. */
+  doubtedAt?: number;
   /** The chip was never seen busy with this piece, and nothing else says that it took it. */
   doubtful?: boolean;
   waiting?: TaskOf<number>;
 }
 
-function withOptions<T extends Transfer & { verify?: boolean }>(job: T, given: JobOptions): T {
+function withOptions<T extends Transfer & { verify?: boolean }>(job: T, given?: JobOptions): T {
   const options = optionsOf(given);
   job.verify = options.verify ?? job.verify;
   job.onProgress = optionalCallback(options.onProgress, "onProgress");
@@ -80,20 +90,34 @@ export function readJob(
   lengthOrBuffer: number | Uint8Array,
   options?: JobOptions,
 ): Job {
-  const given = lengthOrBuffer instanceof Uint8Array;
-  const length = given ? lengthOrBuffer.length : lengthOrBuffer;
+  const length = lengthOrBuffer instanceof Uint8Array ? lengthOrBuffer.length : lengthOrBuffer;
   checkRange(span.size, address, length, 1);
+  const device = span.device;
   const firstByte = span.offset + address;
-  const job: Read = {
-    step: readPiece,
-    device: span.device,
+  const endByte = firstByte + length;
+  const job: ShortRead = {
+    step: readAll,
+    device,
     action: "read",
     firstByte,
-    endByte: firstByte + length,
-    next: firstByte,
-    result: given ? lengthOrBuffer : new Uint8Array(length),
+    endByte,
+    result: lengthOrBuffer,
   };
-  return options === undefined ? job : withOptions(job, options);
+  return options === undefined && length && length <= device.readBytes
+    ? job
+    : inPieces(job, options);
+}
+
+function readAll(job: ShortRead): void {
+  job.result = job.device.read(job.firstByte, job.result);
+}
+
+function inPieces(short: ShortRead, options?: JobOptions): Job {
+  const job = short as Read;
+  if (typeof short.result === "number") job.result = new Uint8Array(short.result);
+  job.step = readPiece;
+  job.next = job.firstByte;
+  return withOptions(job, options);
 }
 
 function readPiece(job: Read): Task | void {
@@ -133,8 +157,9 @@ function changeJob(
 
 export function writeJob(span: Span, address: number, given: Data, options?: JobOptions): Job {
   const data = given instanceof Uint8Array ? given : toBytes(given, "data");
-  checkRange(span.size, address, data.length, 1);
-  return changeJob(span, address, data.length, data, options);
+  const length = data.length;
+  checkRange(span.size, address, length, 1);
+  return changeJob(span, address, length, data, options);
 }
 
 export function eraseJob(span: Span, address: number, length: number, options?: JobOptions): Job {
@@ -144,25 +169,27 @@ export function eraseJob(span: Span, address: number, length: number, options?: 
 
 function writePiece(job: Change): Task | void {
   const device = job.device;
-  const data = job.data as Uint8Array;
   const at = job.next;
   const pageSize = device.chip.pageSize;
   const length = Math.min(job.endByte - at, pageSize - (at % pageSize), device.writeBytes);
   if (!length) return;
   const from = at - job.firstByte;
-  const piece = length < data.length ? data.subarray(from, from + length) : data;
-  device.startProgram(at, piece, job.endByte);
+  let piece = job.data as Uint8Array;
   job.next += length;
-
-  if (device.waitFor || !device.spin(length, SPIN_UNTIL)) {
-    const timing = programTiming(device.pageProgram, length);
-    job.waiting = device.waitFor
-      ? awaitReady(device, timing)
-      : polling(device, timing, device.waited);
-    return goOn(job, afterWait, job.waiting);
-  }
-  job.doubtful = !device.waited && hidesProtection(device.chip);
+  if (from || job.next < job.endByte) piece = piece.subarray(from, from + length);
+  device.startProgram(at, piece, length, job.endByte);
+  job.doubtful = device.hidesProtection && isIdle(device);
+  if (device.waitFor || !device.spin(SPIN_UNTIL)) return awaitProgram(job, length);
   return job.verify || job.doubtful ? goOn(job, checkPiece) : endPiece(job);
+}
+
+function awaitProgram(job: Change, length: number): Task {
+  const device = job.device;
+  const timing = programTiming(device.pageProgram, length);
+  job.waiting = device.waitFor
+    ? awaitReady(device, timing)
+    : polling(device, timing, device.waited);
+  return goOn(job, afterWait, job.waiting);
 }
 
 function erasePiece(job: Change): Task | void {
@@ -175,7 +202,7 @@ function erasePiece(job: Change): Task | void {
   device.transfer(erase.size < device.chip.size ? head : head.subarray(0, 1));
   device.charge(0);
   job.next += erase.size;
-  job.doubtful = hidesProtection(device.chip) && !(device.command(READ_STATUS, 1) & STATUS_BUSY);
+  job.doubtful = device.hidesProtection && isIdle(device);
   job.waiting = awaitReady(device, erase);
   return goOn(job, afterWait, job.waiting);
 }
@@ -189,20 +216,24 @@ function afterWait(job: Change): Task | void {
 function checkPiece(job: Change): Task | void {
   const device = job.device;
   const at = job.checked;
-  const found = new Uint8Array(Math.min(job.next - at, VERIFY_BYTES, device.readBytes));
+  const length = Math.min(job.next - at, VERIFY_BYTES, device.readBytes);
   const from = at - job.firstByte;
-  const wanted = job.data && job.data.subarray(from, from + found.length);
-  const matches = () => (wanted ? sameBytes(found, wanted) : isBlank(found, 0, found.length));
-  device.read(at, found);
-  // The fault may lie in the reading.
-  if (!matches()) device.read(at, found);
-  if (!matches()) {
+  const wanted = job.data
+    ? job.data.subarray(from, from + length)
+    : new Uint8Array(length).fill(0xff);
+  const found = device.read(at, length);
+  if (!sameBytes(found, wanted)) {
+    // The fault may lie in the reading.
+    if (job.doubtedAt !== at) {
+      job.doubtedAt = at;
+      return job;
+    }
     device.checkPresent();
-    if (job.doubtful && !(wanted && hasZerosOf(found, wanted)))
+    if (job.doubtful && !(job.data && hasZerosOf(found, wanted)))
       device.ignored(job.action as string);
-    if (job.verify) fail("VERIFY", `${job.action} failed between ${at} and ${at + found.length}`);
+    if (job.verify) fail("VERIFY", `${job.action} failed between ${at} and ${at + length}`);
   }
-  job.checked += found.length;
+  job.checked += length;
   return job.checked < job.next ? job : endPiece(job);
 }
 
@@ -213,13 +244,12 @@ function endPiece(job: Change): Task | void {
   if (job.onProgress) progress(job);
   if (last) return;
   job.checked = job.next;
-  job.doubtful = false;
-  return goOn(job, job.data ? writePiece : erasePiece);
+  job.step = job.data ? writePiece : erasePiece;
+  return job;
 }
 
-/** Without a table of its protected areas, only the outcome shows that a chip refused. */
-function hidesProtection(chip: Chip): boolean {
-  return !chip.protection.areas[1];
+function isIdle(device: Device): boolean {
+  return !(device.command(READ_STATUS, 1) & STATUS_BUSY);
 }
 
 /** A program can only clear bits, so this is all that it promises for bytes that were not blank. */

@@ -28,6 +28,8 @@ export interface Bus {
    * bytes. It gives the reply as one big-endian number.
    */
   transferOpcode?(opcode: number, replyBytes: number): number;
+  /** Likewise, for a frame that reads `length` bytes into a new array with a buffer of its own. */
+  readNew?(head: Uint8Array, length: number): Uint8Array;
 
   /** How many data lines `transferWide` can use. */
   readonly lanes?: Lanes;

@@ -35,6 +35,8 @@ export class Queue {
   /** The work done since the last turn of the event loop that the queue knows of. */
   spent = 0;
   unready?: boolean;
+  /** No job waits and the chip is ready, so a call may start at once. */
+  idle = false;
   /** The job whose step is running. */
   running?: Job;
   /** The job that had the latest step in the queue. */
@@ -60,19 +62,23 @@ export class Queue {
     let job;
     try {
       job = plan(self, a as A, b as B, c as C);
-      if (this.jobs.length || this.unready || job.deferred || this.spent > SLICE) job.top = job;
-      else if (this.startAtOnce(job)) return Promise.resolve(job.result as T);
     } catch (failure) {
       return Promise.reject(failure);
+    }
+    if (!this.idle || this.spent > SLICE || job.deferred) job.top = job;
+    else if (this.startAtOnce(job)) {
+      return this.spent > SLICE
+        ? this.afterTurn(job.result as T)
+        : Promise.resolve(job.result as T);
     }
     return this.enqueue(job);
   }
 
   /** Makes a blocking call. */
   block<T>(job: Job): T {
-    if (this.jobs.length || this.unready || job.deferred) job.top = job;
+    if (!this.idle || job.deferred) job.top = job;
     else if (this.startAtOnce(job)) return job.result as T;
-    this.drain(job);
+    if (job.top) this.drain(job);
     if (job.failure) throw job.failure;
     return job.result as T;
   }
@@ -110,6 +116,7 @@ export class Queue {
   /** Runs steps until the next one has to wait for the event loop. */
   pump(): void {
     if (this.running) return;
+    this.idle = false;
     while (this.jobs.length) {
       const job = this.choose ? this.choose() : this.jobs[0];
       const task = job.top as Task;
@@ -117,6 +124,7 @@ export class Queue {
       if (task.wait || this.spent > SLICE) return this.sleep(task);
       this.advance(job);
     }
+    this.idle = !this.unready;
     if (this.onIdle) this.onIdle();
   }
 
@@ -135,7 +143,7 @@ export class Queue {
     this.end(job);
   }
 
-  /** Runs the first step outside the queue. True if that was all. */
+  /** Runs the first step outside the queue. True if that was all, and it went well. */
   private startAtOnce(job: Job): boolean {
     this.spent += STEP_COST;
     try {
@@ -145,16 +153,25 @@ export class Queue {
       return !next;
     } catch (failure) {
       this.owner.noteFailure(failure);
-      job.top = job;
-      this.fail(job, failure);
-      if (job.top) return false;
+      this.fail((job.top = job), failure);
       this.pump();
-      if (job.failure) throw job.failure;
-      return true;
+      return !job.top && !job.failure;
     }
   }
 
+  /** Holding back the result is far cheaper than queueing the call that would follow it. */
+  private afterTurn<T>(result: T): Promise<T> {
+    return new Promise((resolve) =>
+      this.clock.after(0, () => {
+        this.spent = 0;
+        resolve(result);
+      }),
+    );
+  }
+
   private enqueue<T>(job: Job): Promise<T> {
+    if (!job.top) return Promise.reject(job.failure);
+    this.idle = false;
     // The steps get a fresh stack: Espruino boards have room for few nested calls.
     if (this.jobs.push(job) === 1 || this.choose) Promise.resolve().then(() => this.pump());
     return (job.promise = new Promise<T>((resolve, reject) => {
@@ -168,6 +185,7 @@ export class Queue {
     const nested = this.running;
     const wasBlocking = this.blocking;
     if (!nested) this.jobs.push(job);
+    this.idle = false;
     this.blocking = true;
     while (job.top) {
       const next = nested ? job : this.choose ? this.choose() : this.jobs[0];

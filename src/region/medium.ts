@@ -25,7 +25,8 @@ export interface Medium {
   readonly writeBytes: number;
   /** By the address at which their range starts. */
   readonly ranges: Record<number, Shared>;
-  read(address: number, target: Uint8Array): void;
+  /** Takes a length or a buffer, as a Region does, but no empty one. */
+  read(address: number, into: number | Uint8Array): Uint8Array;
   program(address: number, data: Uint8Array): void;
 }
 

@@ -68,11 +68,15 @@ export function checkRange(size: number, address: number, length: number, unit: 
     address >>> 0 === address &&
     length >>> 0 === length;
   if (!whole || address + length > size) {
-    checkType(address, "number", "address");
-    checkType(length, "number", "length");
-    fail("RANGE", `${length} bytes at ${address} is no range within ${size} bytes`);
+    refuseRange(size, address, length);
   }
   if (address % unit || length % unit) {
     fail("ALIGNMENT", `${length} bytes at ${address} is not aligned to ${unit}`);
   }
+}
+
+function refuseRange(size: number, address: number, length: number): never {
+  checkType(address, "number", "address");
+  checkType(length, "number", "length");
+  fail("RANGE", `${length} bytes at ${address} is no range within ${size} bytes`);
 }

@@ -5,8 +5,8 @@ import { goOn, type Task, type TaskOf } from "../jobs/task.js";
 import { PAGE, WINDOW } from "./sizes.js";
 import type { Store } from "./store.js";
 
-/** An address, and the bytes to go there. */
-export type Write = readonly [number, Uint8Array];
+/** With `claimed` the first byte is programmed on its own, before the rest. */
+export type Write = readonly [address: number, bytes: Uint8Array, claimed?: boolean];
 
 /** @internal */
 interface Writing extends TaskOf<boolean> {
@@ -23,16 +23,15 @@ export function writing(store: Store, writes: Write[]): TaskOf<boolean> {
 }
 
 function writePiece(task: Writing): Task | void {
-  const address = task.writes[0][0] + task.done;
-  const bytes = task.writes[0][1];
-  const length = Math.min(bytes.length - task.done, task.store.pieceBytes, PAGE - (address % PAGE));
-  const piece = length < bytes.length ? bytes.subarray(task.done, task.done + length) : bytes;
-  task.result = task.store.write(address, piece);
-  task.done += length;
-  if (task.done === bytes.length) {
-    task.writes.shift();
-    task.done = 0;
-  }
+  const write = task.writes[0];
+  const done = task.done;
+  const address = write[0] + done;
+  const total = write[1].length;
+  const length = Math.min(total - done, task.store.pieceBytes, PAGE - (address % PAGE));
+  const piece = length < total ? write[1].subarray(done, done + length) : write[1];
+  task.result = task.store.write(address, piece, !done && write[2]);
+  task.done = (done + length) % total;
+  if (!task.done) task.writes.shift();
   if (task.result && task.writes.length) return task;
 }
 
@@ -41,7 +40,7 @@ interface BlankCheck extends TaskOf<boolean> {
   store: Store;
   address: number;
   end: number;
-  window: Uint8Array;
+  length: number;
   /** How often this window has been found not blank. */
   doubts: number;
   excuses?: (address: number, found: Uint8Array) => boolean;
@@ -57,19 +56,17 @@ export function checkingBlank(
   // A power of two, so that it divides the range.
   let length = 2 * WINDOW;
   while (length > store.medium.readBytes && length > 1) length /= 2;
-  const window = new Uint8Array(length);
-  const task: BlankCheck = { step: checkWindow, store, address, end, window, doubts: 0, excuses };
+  const task: BlankCheck = { step: checkWindow, store, address, end, length, doubts: 0, excuses };
   return task;
 }
 
 function checkWindow(task: BlankCheck): Task | void {
-  const window = task.window;
-  task.store.medium.read(task.store.start + task.address, window);
+  const window = task.store.read(task.address, task.length);
   task.result =
-    isBlank(window, 0, window.length) || (!!task.excuses && task.excuses(task.address, window));
+    isBlank(window, 0, task.length) || (!!task.excuses && task.excuses(task.address, window));
   if (!task.result) return task.doubts++ ? undefined : task;
   task.doubts = 0;
-  task.address += window.length;
+  task.address += task.length;
   if (task.address < task.end) return task;
 }
 

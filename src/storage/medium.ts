@@ -52,10 +52,12 @@ function mediumOf(region: Region): Medium {
     readBytes: SECTOR,
     writeBytes: SECTOR,
     ranges: {},
-    read: (address: number, target: Uint8Array) => {
+    read: (address: number, into: number | Uint8Array) => {
+      const target = typeof into === "number" ? new Uint8Array(into) : into;
       const found = region.readSync(address, target, UNVERIFIED);
       if (found && found !== target) target.set(found);
       queue.spent += SLICE;
+      return target;
     },
     program: (address: number, data: Uint8Array) => {
       try {

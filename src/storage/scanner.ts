@@ -35,6 +35,7 @@ export class Scanner {
   damageAt = 0;
   damageSize = 0;
 
+  private length!: number;
   private filled!: number;
   /** The earlier reading of the window, while it is being read again. */
   private earlier?: Uint8Array;
@@ -51,7 +52,7 @@ export class Scanner {
     private offset: number,
     private readonly limit: number,
   ) {
-    this.load(offset, WINDOW);
+    this.moveWindow(offset, WINDOW);
   }
 
   /** Does a step's worth, which may find records, damage or nothing. False at the end. */
@@ -59,29 +60,29 @@ export class Scanner {
     this.bounds = [];
     this.damageSize = 0;
     if (this.offset >= this.limit) return false;
-    if (this.offset >= this.loadedAt + this.bytes.length) this.load(this.offset, WINDOW);
-    if (this.filled < this.bytes.length && !this.fill()) return true;
+    if (this.offset >= this.loadedAt + this.length) this.moveWindow(this.offset, WINDOW);
+    if (this.filled < this.length && !this.fill()) return true;
     if (!this.findRecords()) this.passOver();
     return true;
   }
 
-  private load(offset: number, length: number): void {
-    this.bytes = new Uint8Array(Math.max(Math.min(length, this.limit - offset), 0));
-    this.view = new DataView(this.bytes.buffer);
+  private moveWindow(offset: number, length: number): void {
+    this.length = Math.min(length, this.limit - offset);
     this.loadedAt = offset;
     this.filled = this.readings = 0;
   }
 
   /** True once the whole window is read. */
   private fill(): boolean {
-    const store = this.store;
-    const bytes = this.bytes;
     const from = this.filled;
-    this.filled = Math.min(from + store.medium.readBytes, bytes.length);
-    const piece = this.filled - from < bytes.length ? bytes.subarray(from, this.filled) : bytes;
-    store.medium.read(store.start + this.base + this.loadedAt + from, piece);
-    if (this.filled < bytes.length) return false;
-    this.readings += this.earlier && sameBytes(this.earlier, bytes) ? 2 : 1;
+    const length = Math.min(this.length - from, this.store.medium.readBytes);
+    const piece = this.store.read(this.base + this.loadedAt + from, length);
+    if (!from) this.bytes = length < this.length ? new Uint8Array(this.length) : piece;
+    if (length < this.length) this.bytes.set(piece, from);
+    this.filled += length;
+    if (this.filled < this.length) return false;
+    this.view = new DataView(this.bytes.buffer);
+    this.readings += this.earlier && sameBytes(this.earlier, this.bytes) ? 2 : 1;
     this.earlier = undefined;
     return true;
   }
@@ -94,7 +95,7 @@ export class Scanner {
     const sizeOf = this.framing.sizeOf;
     const checkedFrom = this.framing.checkedFrom;
     const salt = (this.origin + this.loadedAt) % SALT_RANGE;
-    const length = bytes.length;
+    const length = this.length;
     let at = this.offset - this.loadedAt;
     let end;
     while (bytes[at] === MARKER && (end = at + sizeOf(bytes, at)) <= length) {
@@ -122,7 +123,7 @@ export class Scanner {
     if (marked && offset + SIZE_KNOWN <= this.limit) {
       size = at + SIZE_KNOWN > bytes.length ? SIZE_KNOWN : this.framing.sizeOf(bytes, at);
       const cutOff = at + size > bytes.length && offset + size <= this.limit;
-      if (cutOff) return this.load(offset, Math.max(size, WINDOW));
+      if (cutOff) return this.moveWindow(offset, Math.max(size, WINDOW));
     }
 
     // Nothing is called damage, or the end of the records, on the word of one reading.
@@ -144,9 +145,7 @@ export class Scanner {
   }
 
   private readAgain(): void {
-    const readings = this.readings;
     this.earlier = this.bytes;
-    this.load(this.loadedAt, this.bytes.length);
-    this.readings = readings;
+    this.filled = 0;
   }
 }

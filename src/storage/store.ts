@@ -71,9 +71,7 @@ export class Store {
   }
 
   read(address: number, length: number): Uint8Array {
-    const bytes = new Uint8Array(length);
-    this.medium.read(this.start + address, bytes);
-    return bytes;
+    return this.medium.read(this.start + address, length);
   }
 
   /** For bytes that no CRC covers. Of three readings, two outvote one that is disturbed. */
@@ -82,15 +80,21 @@ export class Store {
     return sameBytes(bytes, this.read(address, length)) ? bytes : this.read(address, length);
   }
 
-  /** Programs a piece, and tells whether the flash then holds it. */
-  write(address: number, data: Uint8Array): boolean {
-    this.program(address, data);
+  /**
+   * Programs a piece, and tells whether the flash then holds it. With `claimed` its first byte is
+   * programmed on its own, before the rest.
+   */
+  write(address: number, data: Uint8Array, claimed?: boolean): boolean {
+    const at = this.start + address;
+    const length = data.length;
+    this.noteChange();
+    if (claimed) {
+      this.medium.program(at, data.subarray(0, 1));
+      if (length > 1) this.medium.program(at + 1, data.subarray(1));
+    } else this.medium.program(at, data);
+    const found = this.medium.read(at, length);
     this.ignored = false;
-    if (sameBytes(this.read(address, data.length), data)) return true;
-    const again = this.read(address, data.length);
-    if (sameBytes(again, data)) return true;
-    this.ignored = isBlank(again, 0, again.length);
-    return false;
+    return sameBytes(found, data) || this.holdsAfterAll(address, data);
   }
 
   /** Programs a piece without reading it back. */
@@ -110,6 +114,14 @@ export class Store {
       job.endByte = this.start + this.region.size;
     }
     return this.place.erasing(address, length);
+  }
+
+  /** The fault may lie in the reading. */
+  private holdsAfterAll(address: number, data: Uint8Array): boolean {
+    const found = this.read(address, data.length);
+    if (sameBytes(found, data)) return true;
+    this.ignored = isBlank(found, 0, found.length);
+    return false;
   }
 
   private noteChange(): void {

@@ -14,5 +14,5 @@ export function useLowPower(flash: Flash): void {
     fail("UNSUPPORTED", `the low-power read needs a bus rate of ${chip.slowReadHz} Hz or less`);
   }
   install(device, COMMAND_CHOICE);
-  device.pageProgram = lowPower.program || chip.program;
+  device.programWith(lowPower.program || chip.program);
 }

@@ -17,7 +17,7 @@ export interface BusOptions {
   shared?: boolean;
 }
 
-export type EmulatedBus = Required<Omit<Bus, "close" | "mode" | "transferOpcode">>;
+export type EmulatedBus = Required<Omit<Bus, "close" | "mode" | "transferOpcode" | "readNew">>;
 
 const LANES: readonly Lanes[] = [1, 2, 4];
 

@@ -25,14 +25,12 @@ export function recordAtTail(journal: Journal, payload: Uint8Array): Uint8Array 
  */
 export function committing(journal: Journal, record: Uint8Array): TaskOf<boolean> {
   const address = journal.bank + journal.tail;
-  const zero = new Uint8Array(1);
   return writing(journal, [
     // The first byte goes alone, so that a torn record is never mistaken for blank flash.
     [address, record.subarray(0, COMMITTED)],
     [address + LENGTH, record.subarray(LENGTH)],
     // The mark comes last, a byte at a time.
-    [address + COMMITTED, zero],
-    [address + COMMITTED + 1, zero],
+    [address + COMMITTED, new Uint8Array(2), true],
   ]);
 }
 
@@ -72,12 +70,10 @@ function addRecord(task: Rewrite): Task {
 function openBank(task: Rewrite): Task {
   const journal = task.journal;
   const header = journal.header(journal.generation + 1);
-  const zero = new Uint8Array(1);
   const writes: Write[] = [
     [task.bank, header],
     [task.bank + journal.bankSize - JOURNAL_HEADER, header],
-    [task.bank + OPENED, zero],
-    [task.bank + OPENED + 1, zero],
+    [task.bank + OPENED, new Uint8Array(2), true],
   ];
   task.written = writing(journal, writes);
   return goOn(task, switchBanks, task.written);

@@ -44,14 +44,18 @@ interface Append extends Job, Entry {
 }
 
 export function appendJob(ring: Ring, given: Data, time?: number): Append {
-  const data = given instanceof Uint8Array ? given : toBytes(given, "data");
+  const bytes = given instanceof Uint8Array ? given : toBytes(given, "data");
+  const length = bytes.length;
   time = time ?? Math.floor(Date.now());
-  if (data.length > MAX_DATA) fail("RANGE", `a record holds ${MAX_DATA} bytes at most`);
-  if (typeof time !== "number" || !isFinite(time)) {
-    checkType(time, "number", "time");
-    fail("RANGE", "time must be finite");
-  }
-  return { step: appendRecord, ring, entryKind: DATA, time, data: copyBytes(data, 0, data.length) };
+  if (length > MAX_DATA || typeof time !== "number" || !isFinite(time)) refuseRecord(length, time);
+  const data = copyBytes(bytes, 0, length);
+  return { step: appendRecord, ring, entryKind: DATA, time, data };
+}
+
+function refuseRecord(length: number, time: number): never {
+  if (length > MAX_DATA) fail("RANGE", `a record holds ${MAX_DATA} bytes at most`);
+  checkType(time, "number", "time");
+  fail("RANGE", "time must be finite");
 }
 
 /** The usual case, in one step: a short record that fits the sector in use. */
@@ -61,19 +65,14 @@ function appendRecord(job: Append): Task | void {
   const quick = ++ring.runLength > LONG_RUN;
   const id = ring.endId();
   const record = encodeRecord(job, id, ring.baseTime, quick, ring.crc32);
-  if (record.length > ring.pieceBytes || ring.tail + record.length > ring.clearTo) {
-    return appendSlowly(job);
-  }
+  const length = record.length;
+  if (length > ring.pieceBytes || ring.tail + length > ring.clearTo) return appendSlowly(job);
 
-  const address = id % ring.region.size;
-  const written = ring.quick
-    ? ring.write(address, record)
-    : ring.write(address, record.subarray(0, 1)) && ring.write(address + 1, record.subarray(1));
-  if (!written) {
+  if (!ring.write(id % ring.region.size, record, !ring.quick)) {
     abandonSector(ring);
     return appendSlowly(job);
   }
-  ring.tail += record.length;
+  ring.tail += length;
   ring.quick = quick;
   ring.lastTime = job.time;
   ring.settle();
@@ -187,8 +186,7 @@ function writeRecords(task: Appending): Task {
 
   const writes: Write[] = [];
   if (ring.skipped) writes.push([sector + HEADER_SIZE + ring.tail / PAGE, new Uint8Array(1)]);
-  if (ring.quick) writes.push([address, bytes]);
-  else writes.push([address, bytes.subarray(0, 1)], [address + 1, bytes.subarray(1)]);
+  writes.push([address, bytes, !ring.quick]);
   task.written = writing(ring, writes);
   return goOn(task, afterWrite, task.written);
 }

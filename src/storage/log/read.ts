@@ -13,6 +13,8 @@ import { Walk, type LogRecord } from "./walk.js";
 
 /** Bounds the time of a step. */
 const MOST_VISITS = 8;
+/** What a visit is taken to cost, toward the next turn of the event loop. */
+const VISIT_COST = 150;
 
 /** What each record's `data` is, by the option `as`. */
 export interface DataAs {
@@ -127,17 +129,20 @@ function visitSome(job: Visiting): Task | void {
   const visit = job.visit;
   if (job.rejection) throw job.rejection[0];
   if (job.stopped) return;
-  if (!walk.found.length) {
+  if (walk.taken === walk.found.length) {
     if (walk.ended) return;
     if (ring.isStale()) return mounting(ring);
     walk.advance();
   }
 
   const found = walk.found;
+  const plain = reading.plain;
+  const end = Math.min(found.length, walk.taken + MOST_VISITS);
+  ring.queue.spent += (end - walk.taken) * VISIT_COST;
   // A visitor can end the job, by an emergency stop.
-  for (let left = Math.min(found.length, MOST_VISITS); left-- && found.length && job.top;) {
-    const item = found.shift() as LogRecord | number;
-    const verdict = reading.plain && typeof item !== "number" ? visit(item) : offer(job, item);
+  while (walk.taken < end && job.top) {
+    const item = found[walk.taken++];
+    const verdict = plain && typeof item !== "number" ? visit(item) : offer(job, item);
     if (verdict === false) return;
     if (verdict && (verdict as PromiseLike<unknown>).then) return waitFor(job, verdict);
   }
@@ -153,8 +158,9 @@ function offer(job: Visiting, item: LogRecord<unknown> | number): unknown {
   if (typeof item === "number") return reportDamage(range, item);
   if (item.time < reading.earliest || item.time > reading.latest) {
     const passed = range.newestFirst ? item.time < reading.earliest : item.time > reading.latest;
-    if (range.timesRise && passed) (reading.walk as Walk).stop();
-    return;
+    if (!range.timesRise || !passed) return;
+    (reading.walk as Walk).stop();
+    return false;
   }
   if (range.as !== "bytes") item.data = decodeText(item.data as Uint8Array);
   if (range.as === "json") item.data = fromJson(item.data as string);

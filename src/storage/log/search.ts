@@ -21,7 +21,6 @@ function lookOn(task: Finding): Task | void {
   if (walk.ended) return;
   walk.advance();
   task.result = walk.found.find((item) => typeof item !== "number");
-  walk.found = [];
   if (!task.result) return task;
 }
 

@@ -14,8 +14,10 @@ export interface LogRecord<T = Uint8Array> {
 
 /** @internal */
 export class Walk {
-  /** What `advance` has found: records, and the ids at which damage starts. Take from its front. */
+  /** What `advance` has found: records, and the ids at which damage starts. */
   found: (LogRecord | number)[] = [];
+  /** For the caller: how many of them it has dealt with. */
+  taken = 0;
   ended: boolean;
   readonly low: number;
   readonly high: number;
@@ -49,6 +51,8 @@ export class Walk {
   /** Does a step's worth. */
   advance(): void {
     const scanner = this.scanner;
+    this.found = [];
+    this.taken = 0;
     if (!scanner) return this.starts.length ? this.startPiece() : this.startSector();
     if (!scanner.next()) {
       if (this.held) this.found = this.held.reverse();
@@ -65,7 +69,7 @@ export class Walk {
 
   stop(): void {
     this.ended = true;
-    this.found.splice(0, this.found.length);
+    this.taken = this.found.length;
   }
 
   private startSector(): void {
@@ -110,18 +114,22 @@ export class Walk {
     // The range, as places in the window.
     const first = Math.max(this.low, oldestId(this.ring)) - origin;
     const last = this.high - origin;
-    for (let i = 1, at = bounds[0]; i < bounds.length && at <= last; at = bounds[i++]) {
+    const count = bounds.length;
+    let end = bounds[0];
+    for (let i = 1; i < count && end <= last; i++) {
+      const at = end;
+      end = bounds[i];
       if (at < first) continue;
       const fields = view.getInt32(at + 2);
       if (fields & SHORT) {
-        const data = copyBytes(bytes, at + SHORT_DATA, bounds[i] - 4);
+        const data = copyBytes(bytes, at + SHORT_DATA, end - 4);
         into.push({ id: origin + at, time: baseTime + (fields >> 2), data });
       } else if (kindOf(fields) === DATA) {
-        const data = copyBytes(bytes, at + LONG_DATA, bounds[i] - 4);
+        const data = copyBytes(bytes, at + LONG_DATA, end - 4);
         into.push({ id: origin + at, time: view.getFloat64(at + SHORT_DATA), data });
       }
     }
-    if (!this.backwards && bounds[bounds.length - 1] > last) this.ended = true;
+    if (!this.backwards && end > last) this.ended = true;
   }
 
   /** A sector that the ring has come round to since the walk began is not damaged. */

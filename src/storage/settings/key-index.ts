@@ -21,7 +21,7 @@ export class KeyIndex {
   private words = new Int32Array(2 * FIRST_CAPACITY);
 
   /** The first row from `row` on that has this hash, or -1. */
-  match(hash: number, row: number): number {
+  rowWith(hash: number, row: number): number {
     while ((row = findByte(this.tags, hash & 0xff, row, this.count)) >= 0) {
       if (((this.words[2 * row + 1] >> 24) & 0xff) === hash >> 8) break;
       row++;

@@ -42,8 +42,16 @@ export class Table extends Journal {
     this.liveWeight = this.weight = 0;
   }
 
-  replay(record: Uint8Array, offset: number): Task {
-    const task: Replay = { step: replayEntry, table: this, source: record, offset, at: PAYLOAD };
+  /** `held` spares a read, if it has the record of an entry that is replaced. */
+  replay(record: Uint8Array, offset: number, held?: Held): Task {
+    const task: Replay = {
+      step: replayEntry,
+      table: this,
+      source: record,
+      offset,
+      at: PAYLOAD,
+      held: held || {},
+    };
     return task;
   }
 
@@ -77,7 +85,7 @@ export class Table extends Journal {
   /** The row of a key, or -1. The key's entry is then `held`. */
   find(name: Uint8Array, hash: number, held: Held): number {
     let row = -1;
-    while ((row = this.index.match(hash, row + 1)) >= 0) {
+    while ((row = this.index.rowWith(hash, row + 1)) >= 0) {
       if (sameBytes(name, nameAt(this.load(row, held), held.entryAt as number))) break;
     }
     return row;
@@ -107,7 +115,8 @@ export class Table extends Journal {
 }
 
 /** @internal */
-interface Replay extends Task, Held {
+interface Replay extends Task {
+  held: Held;
   table: Table;
   source: Uint8Array;
   offset: number;
@@ -124,9 +133,9 @@ function replayEntry(task: Replay): Task | void {
   const name = nameAt(source, at);
   const hash = hashOf(name);
   const weight = task.at - at + RECORD_OVERHEAD;
-  const row = table.find(name, hash, task);
+  const row = table.find(name, hash, task.held);
   if (row >= 0) {
-    table.liveWeight -= table.weightOf(task);
+    table.liveWeight -= table.weightOf(task.held);
     table.index.remove(row);
   }
   if (source[at] !== DELETED) {

@@ -108,7 +108,7 @@ function afterCommit(job: Update): Task {
   const record = job.written as Uint8Array;
   if (!(job.committed as TaskOf<boolean>).result) return compact(job);
   table.tail += record.length;
-  return goOn(job, end, table.replay(record, table.tail - record.length));
+  return goOn(job, end, table.replay(record, table.tail - record.length, job));
 }
 
 function compact(job: Update): Task {
