@@ -96,9 +96,11 @@ describe("cli: log export, in columns", () => {
     );
   });
 
-  it("leaves JSON records whole unless columns are asked for", async () => {
-    const csv = await output(...(await exporting(numbered({ t: 1 }))));
-    assert.equal(withoutIds(csv), 'time,hex,text\n0,0x7b2274223a317d,"{""t"":1}"\n');
+  it("adds the columns of JSON objects by itself, after those of the plain table", async () => {
+    const csv = await output(...(await exporting(numbered({ t: 1 }, 7))));
+    assert.equal(withoutIds(csv), 'time,hex,text,t\n0,0x7b2274223a317d,"{""t"":1}",1\n1,0x37,7,\n');
+    const plain = await output(...(await exporting(numbered(7))));
+    assert.equal(withoutIds(plain), "time,hex,text\n0,0x37,7\n");
   });
 
   it("flags the records that would make columns without end", async () => {

@@ -16,6 +16,11 @@ function flatten(name: string, value: unknown, into: [string, Cell][]): void {
   for (const [key, inner] of members) flatten(`${name}.${key}`, inner, into);
 }
 
+/** Going by its first byte. Binary data is often a JSON number by chance, but hardly an object. */
+export function isJsonObject(data: Uint8Array): boolean {
+  return data[0] === "{".charCodeAt(0);
+}
+
 export class JsonDecoder implements Decoder {
   readonly names = new Set<string>();
   private readonly utf8 = new TextDecoder();

@@ -2,8 +2,8 @@ import { extname } from "node:path";
 import { Option, type Command } from "commander";
 import type { LogRecord } from "../../storage/log/index.js";
 import { examples } from "../arguments.js";
-import { JsonDecoder } from "../columns/json.js";
-import type { Decoder } from "../columns/row.js";
+import { isJsonObject, JsonDecoder } from "../columns/json.js";
+import type { Decoder, Row } from "../columns/row.js";
 import { count } from "../display.js";
 import { Dump, nameOf } from "../dump/dump.js";
 import { readLog, type Range } from "../dump/log.js";
@@ -36,14 +36,20 @@ class Table {
   readonly undated = new Tally();
   private readonly decodedNames: string[];
 
-  /** The decoder must know all its columns by now. */
+  /**
+   * The decoder must know all its columns by now. Those that nobody asked for come last, so that a
+   * script that reads the plain table finds it unchanged.
+   */
   constructor(
     private readonly options: Options,
-    private readonly decoder?: Decoder,
+    private readonly decoder: Decoder,
+    private readonly asked: boolean,
   ) {
-    this.decodedNames = [...(decoder?.names ?? [])];
-    const decoded = decoder ? [...this.decodedNames, "misfit"] : [];
-    this.names = ["id", "time", ...(options.iso ? ["iso"] : []), ...decoded, "hex", "text"];
+    this.decodedNames = [...decoder.names];
+    const rest = asked
+      ? [...this.decodedNames, "misfit", "hex", "text"]
+      : ["hex", "text", ...this.decodedNames];
+    this.names = ["id", "time", ...(options.iso ? ["iso"] : []), ...rest];
   }
 
   lineOf({ id, time, data }: LogRecord): Line {
@@ -53,15 +59,12 @@ class Table {
       line.push(isoOf(time, timeUnit));
       if (!isLikelyDate(time, timeUnit)) this.undated.note(id, time);
     }
-    const row = this.decoder?.decode(data);
-    if (row) {
-      for (const name of this.decodedNames) line.push(row.cells?.get(name));
-      line.push(row.misfit);
-      if (row.misfit) this.misfits.note(id, row.misfit);
-    }
-    if (row?.cells) line.push(undefined, undefined);
-    else line.push(data, textOf(data));
-    return line;
+    const row: Partial<Row> = this.asked || isJsonObject(data) ? this.decoder.decode(data) : {};
+    const cells = this.decodedNames.map((name) => row.cells?.get(name));
+    if (!this.asked) return [...line, data, textOf(data), ...cells];
+    if (row.misfit) this.misfits.note(id, row.misfit);
+    const bytes = row.cells ? [undefined, undefined] : [data, textOf(data)];
+    return [...line, ...cells, row.misfit, ...bytes];
   }
 
   problems(): string[] {
@@ -82,10 +85,16 @@ async function exportLog(path: string, options: Options, range: Range, terminal:
     return dump.read(found, (region) => readLog(region, { onRecord, onProgress }, range));
   };
 
-  const json = options.columns ? new JsonDecoder() : undefined;
+  const asked = !!(options.columns || options.fields);
+  const decoder = options.fields ?? new JsonDecoder();
   // The last record may bring a column of its own.
-  if (json) await scan("Finding the columns", ({ data }) => json.decode(data));
-  const table = new Table(options, json ?? options.fields);
+  if (!options.fields) {
+    await scan(
+      "Finding the columns",
+      ({ data }) => (asked || isJsonObject(data)) && decoder.decode(data),
+    );
+  }
+  const table = new Table(options, decoder, asked);
 
   const format = formatOf(options);
   const pieces = [Buffer.from(format.heading(table.names))];
@@ -99,7 +108,7 @@ async function exportLog(path: string, options: Options, range: Range, terminal:
   const { output } = options;
   if (output) {
     writeOutput(output, Buffer.concat(pieces));
-    const misfits = (json ?? options.fields) && table.misfits.total;
+    const misfits = asked ? table.misfits.total : undefined;
     terminal.report(options, { output, records, misfits }, [
       `${output}: ${count(records, "record")}`,
     ]);
@@ -112,7 +121,7 @@ export function addLogExport(parent: Command, terminal: Terminal): void {
   addLogOptions(parent.command("export"))
     .description("write a log's records as CSV or JSON Lines, oldest first")
     .addOption(
-      new Option("--columns", "give each key of JSON records a column").conflicts("fields"),
+      new Option("--columns", "show JSON records as their columns alone").conflicts("fields"),
     )
     .option("--iso", "add each time as an ISO 8601 date, in UTC")
     .addOption(
