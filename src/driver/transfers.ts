@@ -179,7 +179,8 @@ function writePiece(job: Change): Task | void {
   if (from || job.next < job.endByte) piece = piece.subarray(from, from + length);
   device.startProgram(at, piece, length, job.endByte);
   job.doubtful = device.hidesProtection && isIdle(device);
-  if (device.waitFor || !device.spin(SPIN_UNTIL)) return awaitProgram(job, length);
+  if (device.waitFor || !device.spin(device.queue.blocking ? Infinity : SPIN_UNTIL))
+    return awaitProgram(job, length);
   return job.verify || job.doubtful ? goOn(job, checkPiece) : endPiece(job);
 }
 

@@ -41,7 +41,7 @@ export class Queue {
   running?: Job;
   /** The job that had the latest step in the queue. */
   latest?: Job;
-  blocking?: boolean;
+  blocking = false;
   /** Picks the job to run next, in place of the oldest. */
   choose?: () => Job;
   onIdle?: () => void;
@@ -66,18 +66,19 @@ export class Queue {
       return Promise.reject(failure);
     }
     if (!this.idle || this.spent > SLICE || job.deferred) job.top = job;
-    else if (this.startAtOnce(job)) {
-      return this.spent > SLICE
-        ? this.afterTurn(job.result as T)
-        : Promise.resolve(job.result as T);
-    }
-    return this.enqueue(job);
+    else if (this.startAtOnce(job) && this.spent <= SLICE) return Promise.resolve(job.result as T);
+    return this.promiseOf(job);
   }
 
   /** Makes a blocking call. */
   block<T>(job: Job): T {
     if (!this.idle || job.deferred) job.top = job;
-    else if (this.startAtOnce(job)) return job.result as T;
+    else {
+      this.blocking = true;
+      const done = this.startAtOnce(job);
+      this.blocking = false;
+      if (done) return job.result as T;
+    }
     if (job.top) this.drain(job);
     if (job.failure) throw job.failure;
     return job.result as T;
@@ -143,11 +144,12 @@ export class Queue {
     this.end(job);
   }
 
-  /** Runs the first step outside the queue. True if that was all, and it went well. */
+  /** Runs the job's first steps outside the queue. True if that was all, and it went well. */
   private startAtOnce(job: Job): boolean {
     this.spent += STEP_COST;
     try {
-      const next = job.step(job);
+      let next = job.step(job);
+      while (next === job && this.blocking) next = job.step(job);
       if (next) this.follow(job, job, next);
       else if (this.onIdle) this.onIdle();
       return !next;
@@ -159,25 +161,18 @@ export class Queue {
     }
   }
 
-  /** Holding back the result is far cheaper than queueing the call that would follow it. */
-  private afterTurn<T>(result: T): Promise<T> {
-    return new Promise((resolve) =>
-      this.clock.after(0, () => {
-        this.spent = 0;
-        resolve(result);
-      }),
-    );
-  }
-
-  private enqueue<T>(job: Job): Promise<T> {
-    if (!job.top) return Promise.reject(job.failure);
-    this.idle = false;
-    // The steps get a fresh stack: Espruino boards have room for few nested calls.
-    if (this.jobs.push(job) === 1 || this.choose) Promise.resolve().then(() => this.pump());
-    return (job.promise = new Promise<T>((resolve, reject) => {
+  private promiseOf<T>(job: Job): Promise<T> {
+    job.promise = new Promise<T>((resolve, reject) => {
       job.onDone = resolve;
       job.onFailure = reject;
-    }));
+    });
+    if (!job.top) this.settle(job);
+    else {
+      this.idle = false;
+      // The steps get a fresh stack: Espruino boards have room for few nested calls.
+      if (this.jobs.push(job) === 1 || this.choose) Promise.resolve().then(() => this.pump());
+    }
+    return job.promise as Promise<T>;
   }
 
   private drain(job: Job): void {
@@ -241,8 +236,18 @@ export class Queue {
   private end(job: Job): void {
     job.top = undefined;
     if (!remove(this.jobs, job)) remove(this.aside, job);
-    const settle = job.failure ? job.onFailure : job.onDone;
-    if (settle) settle(job.failure || job.result);
+    if (job.promise) this.settle(job);
+  }
+
+  private settle(job: Job): void {
+    const onDone = job.onDone as (result: unknown) => void;
+    if (job.failure) return (job.onFailure as (failure: unknown) => void)(job.failure);
+    if (this.spent <= SLICE || this.jobs.length) return onDone(job.result);
+    // A turn is due. Holding back the result is far cheaper than queueing the call that will follow.
+    this.clock.after(0, () => {
+      this.spent = 0;
+      onDone(job.result);
+    });
   }
 }
 
