@@ -76,6 +76,7 @@ function restore(task: Recovery): Task {
   const device = task.device;
   device.startUp();
   device.command(WRITE_DISABLE, 0);
+  device.charge(0);
   device.operation = undefined;
   device.recovering = false;
   task.wait = device.chip.powerUp;

@@ -92,6 +92,48 @@ describe("ASI", () => {
     }
   });
 
+  it("does not count the time spent suspended toward the maximum", async () => {
+    const { chip, flash, clock, started } = await asiRig(undefined, {
+      emulator: { timing: "maximum" },
+    });
+    useSuspend(flash);
+    const erasing = flash.erase(0, 4096);
+    await after(clock, 1000);
+    const start = clock.now();
+    await flash.read(64 * 1024, 64 * 1024);
+    const [suspended, polls] = [clock.now() - start, chip.stats.opcodes[0x05]];
+    await erasing;
+    assert.ok(suspended > 20e3 && clock.now() - started.end < suspended + 10);
+    assert.equal(chip.stats.opcodes[0x05], polls);
+  });
+
+  it("gives TIMEOUT to a Sync call, and on a line that is never quiet", async () => {
+    const erases = TH25D20LA.erases.map((erase) => ({ ...erase, max: 3000 }));
+    const noisy = (so, clock) => ({
+      watch: (callback) => {
+        let cancel;
+        const again = () => (cancel = clock.after(1000, () => (again(), callback())));
+        again();
+        return () => cancel();
+      },
+    });
+    const { flash } = await asiRig(noisy, { chip: { ...TH25D20LA, erases }, emulator: {} });
+    await rejects(flash.erase(0, 4096), "TIMEOUT");
+    throws(() => flash.eraseSync(0, 4096), "TIMEOUT");
+  });
+
+  it("fails one call, and frees the chip, when the pin fails", async () => {
+    for (const use of ["read", "watch"]) {
+      let failures = 1;
+      const { chip, flash } = await asiRig((so) => ({
+        [use]: (...args) => (failures-- > 0 ? assert.fail("pin error") : so[use](...args)),
+      }));
+      await assert.rejects(flash.erase(0, 4096), /pin error/);
+      assert.equal(chip.selected, false);
+      await flash.write(0, pattern(9), { verify: true });
+    }
+  });
+
   it("is refused on a shared or plain bus, and on the other chips", async () => {
     const shared = await rig("TH25D-20LA", { shared: true });
     throws(() => useAsi(shared.flash, shared.chip.pins.io1), "UNSUPPORTED");

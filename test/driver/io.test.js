@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { TH25D20LA } from "spi-nor/chips";
 import { partition } from "spi-nor";
 import {
   assertUnchanged,
@@ -170,6 +171,38 @@ describe("driver: read, write and erase", () => {
     await flash.erase(0, 4096);
     await rejects(flash.erase(0, 4096, { verify: true }), "VERIFY");
     await rejects(flash.write(8192, new Uint8Array(700), { verify: true }), "VERIFY", /8704/);
+  });
+
+  it("reads again before it calls a write or an erase failed", async () => {
+    const { chip, flash } = await rig("LE25S161", { verify: true });
+    for (const change of [() => flash.write(0, pattern(600)), () => flash.erase(0, 4096)]) {
+      chip.misread({ skip: 1 });
+      await change();
+      assert.equal(chip.misreadPending, false);
+    }
+  });
+
+  it("never resolves a change that the chip ignored, though its protection is unknown", async () => {
+    const unknown = { ...TH25D20LA, statusHigh: undefined, protection: { mask: 0x3c, areas: [0] } };
+    const emulator = { status: 0x4000, image: pattern(64 * KiB) };
+    const { chip, flash } = await rig("TH25D-20LA", { chip: unknown, emulator });
+    // The 32 KiB erase clears the latch even when it is refused.
+    for (const size of [256, 4096, 32 * KiB, 64 * KiB, flash.size])
+      await rejects(flash.erase(0, size), "VERIFY", /ignored/);
+    await rejects(flash.write(64 * KiB, pattern(9)), "VERIFY", /ignored/);
+    // With no table, trying is the only way to find out.
+    assert.ok(chip.breaches.splice(0).every((breach) => breach.kind === "protected"));
+  });
+
+  it("lets a progress callback end unfinished work, but not fail finished work", async () => {
+    const { chip, flash } = await rig("LE25S161");
+    const always = { onProgress: () => assert.fail("from the callback") };
+    const atEnd = { onProgress: (done, total) => assert.ok(done < total) };
+    await assert.rejects(flash.write(0, pattern(600), always), /from the callback/);
+    assert.deepEqual(chip.peek(256, 344), blank(344));
+    await flash.erase(0, 8192, atEnd);
+    flash.writeSync(0, pattern(600), atEnd);
+    assert.deepEqual(await flash.read(0, 600, atEnd), pattern(600));
   });
 
   it("reports progress that rises to the total", async () => {

@@ -1,35 +1,10 @@
 import assert from "node:assert/strict";
-import { openFlash } from "spi-nor";
 import { useLanes } from "spi-nor/lanes";
 import { useLowPower } from "spi-nor/low-power";
 import { protection } from "spi-nor/protection";
 import { softSpi } from "spi-nor/soft-spi";
-import { openStream } from "spi-nor/stream";
-import {
-  assertUnchanged,
-  CHIPS,
-  dip,
-  emulate,
-  NAMES,
-  pattern,
-  rejects,
-  rig,
-  throws,
-} from "../support/rig.js";
-
-async function pinRig(name, lanes, mode, emulator) {
-  const chip = emulate(name, emulator);
-  const { cs, sck, io0, io1, io2, io3 } = chip.pins;
-  const oneWay = (pin) => ({ read: () => pin.read(), write: (level) => pin.write(level) });
-  const data = {
-    1: { io0: oneWay(io0), io1: oneWay(io1) },
-    2: { io0, io1 },
-    4: { io0, io1, io2, io3 },
-  }[lanes];
-  const bus = softSpi({ cs, sck, ...data, mode, hz: 10e6, clock: chip.clock });
-  assert.equal(bus.lanes, lanes);
-  return { chip, flash: await openFlash({ bus, clock: chip.clock, chips: CHIPS }) };
-}
+import { assertUnchanged, dip, NAMES, pattern, rejects, rig, throws } from "../support/rig.js";
+import { pinRig } from "./pin-rig.js";
 
 const WIDEST = { LE25S161: [2, 1], LE25S80FD: [2, 1], "TH25D-20LA": [2, 2], GPR25L1603E: [4, 4] };
 
@@ -137,63 +112,6 @@ describe("low power", () => {
     ]) {
       const { flash } = await rig(name, { hz });
       throws(() => useLowPower(flash), "UNSUPPORTED");
-    }
-  });
-});
-
-describe("HOLD stream", () => {
-  const image = pattern(20000);
-
-  for (const name of ["LE25S161", "LE25S80FD"]) {
-    it(`${name}: pauses one read command while another device uses the wires`, async () => {
-      const { chip, flash } = await pinRig(name, 1, 0, { image });
-      const { sck, io1, hold } = chip.pins;
-      chip.resetStats();
-      const stream = openStream(flash, 10, hold);
-      for (let at = 10; at < 70; at += 20) {
-        assert.deepEqual(await stream.read(20), image.slice(at, at + 20));
-        assert.deepEqual([chip.selected, io1.driver], [true, "none"]);
-        for (let edge = 1; edge <= 10; edge++) sck.write(edge % 2);
-      }
-      await stream.close();
-      assert.deepEqual([chip.stats.reads, chip.selected, hold.read()], [1, false, 1]);
-      await rejects(stream.read(1), "CLOSED");
-    });
-  }
-
-  it("gives way to wide reads, and outlasts a dip in the supply", async () => {
-    const { chip, flash } = await pinRig("LE25S161", 2, 0, { image });
-    await useLanes(flash);
-    const stream = openStream(flash, 0, chip.pins.hold);
-    await stream.read(4);
-    assert.deepEqual(await flash.read(1000, 4), image.slice(1000, 1004));
-    await stream.read(4);
-    dip(chip);
-    assert.deepEqual(await stream.read(4), image.slice(8, 12));
-  });
-
-  it("gives way to other calls, and goes on where it was", async () => {
-    const { chip, flash } = await rig("LE25S161", { emulator: { image } });
-    const stream = openStream(flash, 0, chip.pins.hold);
-    const pieces = [
-      stream.read(12000),
-      flash.write(30000, pattern(9)),
-      stream.read(new Uint8Array(8000)),
-    ];
-    assert.deepEqual(await Promise.all(pieces), [
-      image.slice(0, 12000),
-      undefined,
-      image.slice(12000),
-    ]);
-    assert.deepEqual(flash.readSync(30000, 9), pattern(9));
-    chip.cutPower();
-    await rejects(stream.read(8), "NO_CHIP");
-    await rejects(stream.read(8), "CLOSED");
-  });
-
-  it("is UNSUPPORTED without a HOLD pin on the chip, or in mode 3", async () => {
-    for (const { chip, flash } of [await rig("TH25D-20LA"), await pinRig("LE25S161", 1, 3)]) {
-      throws(() => openStream(flash, 0, chip.pins.hold), "UNSUPPORTED");
     }
   });
 });

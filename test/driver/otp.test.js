@@ -7,6 +7,7 @@ import {
   blank,
   CHIPS,
   emulate,
+  open,
   pattern,
   plainBus,
   rejects,
@@ -61,6 +62,47 @@ describe("OTP", () => {
     assert.deepEqual(await areas.read(1, 0, 300), blank(300));
     await areas.lock(1, { permanent: true });
     await rejects(areas.erase(1), "PROTECTED");
+  });
+
+  it("gives VERIFY for a write or an erase that a dip in the supply has undone", async () => {
+    for (const [name, change] of [
+      ["TH25D-20LA", (areas) => areas.write(0, 8, pattern(8))],
+      ["TH25D-20LA", (areas) => areas.erase(0)],
+      ["GPR25L1603E", (areas) => areas.write(0, 8, pattern(8))],
+      ["GPR25L1603E", (areas) => areas.lock(0, { permanent: true })],
+    ]) {
+      const { chip, flash } = await rig(name);
+      await otp(flash).write(0, 0, pattern(8));
+      chip.onOperation = () => chip.dipPower({ after: 1, duration: 1, tear: "none" });
+      await rejects(change(otp(flash)), "VERIFY");
+    }
+  });
+
+  it("does not take one misread bit for a blank byte, a written one or a failed write", async () => {
+    for (let skip = 0; skip < 4; skip++) {
+      const chip = emulate("TH25D-20LA");
+      const bus = chip.bus();
+      let countdown;
+      const transfer = (head, data, reply) => {
+        bus.transfer(head, data, reply);
+        if (head[0] === 0x48 && countdown-- === 0) reply[0] ^= 1;
+      };
+      const areas = otp(await open(chip, { bus: { ...bus, transfer } }));
+      countdown = skip;
+      await areas.write(0, 0, [0xfe]);
+      countdown = skip;
+      await rejects(areas.write(0, 0, [0]), "PROTECTED");
+      assert.deepEqual(await areas.read(0, 0, 1), Uint8Array.of(0xfe));
+    }
+  });
+
+  it("writes text, and the bytes as they were when it was called", async () => {
+    const areas = otp((await rig("GPR25L1603E")).flash);
+    const bytes = Uint8Array.of(1, 2);
+    const writes = [areas.write(0, 0, "é"), areas.write(0, 2, bytes)];
+    bytes.fill(0);
+    await Promise.all(writes);
+    assert.deepEqual(await areas.read(0, 0, 4), Uint8Array.of(0xc3, 0xa9, 1, 2));
   });
 
   it("sees a factory lock", async () => {

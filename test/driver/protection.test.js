@@ -8,6 +8,7 @@ import {
   dip,
   assertUnchanged,
   CHIPS,
+  emulate,
   KiB,
   NAMES,
   open,
@@ -152,6 +153,81 @@ describe("protection", () => {
       dip(chip);
       assert.notEqual(chip.status & 0x180, 0x180);
     }
+  });
+
+  it("TH25D-20LA: a refused call leaves volatile protection in force", async () => {
+    const { chip, flash } = await rig("TH25D-20LA");
+    const boot = protection(flash, { wp: chip.pins.wp });
+    await boot.lock("wp");
+    await boot.protect(0, 4096, { volatile: true });
+    const application = await open(chip);
+    const guard = protection(application);
+    await rejects(guard.unprotect(), "PROTECTED");
+    await rejects(guard.lock("none"), "PROTECTED");
+    await rejects(otp(application).lock(0, { permanent: true }), "PROTECTED");
+    await rejects(application.erase(0, 4096), "PROTECTED");
+  });
+
+  it("TH25D-20LA: does not reset its way into a stored lock that it has lifted", async () => {
+    const { chip, flash } = await rig("TH25D-20LA", { emulator: { status: 0x80 } });
+    const guard = protection(flash);
+    await guard.lock("none", { volatile: true });
+    await guard.protect(0, 4096, { volatile: true });
+    chip.pins.wp.write(0);
+    await rejects(guard.unprotect(), "STATE");
+    assert.deepEqual(await guard.read(), { address: 0, length: 4096, lock: "none" });
+  });
+
+  it("TH25D-20LA: under a lock, never passes a volatile change for a lasting one", async () => {
+    for (const lock of ["wp", "power"]) {
+      const { chip, flash } = await rig("TH25D-20LA");
+      const guard = protection(flash);
+      chip.pins.wp.write(0);
+      await guard.protect(0, 4096, { volatile: true });
+      await guard.lock(lock, { volatile: true });
+      await rejects(guard.protect(0, 4096), "PROTECTED");
+      assert.deepEqual(await guard.read(), { address: 0, length: 4096, lock });
+    }
+  });
+
+  it("TH25D-20LA: a start may ask again for what a locked register holds", async () => {
+    for (const lock of ["wp", "power", "permanent"]) {
+      const { chip } = await rig("TH25D-20LA");
+      for (let start = 0; start < 2; start++) {
+        chip.pins.wp.write(0);
+        chip.resetStats();
+        const guard = protection(await open(chip));
+        await guard.protect(0, 4096);
+        await guard.lock(lock, { permanent: true });
+      }
+      assertUnchanged(chip);
+    }
+  });
+
+  it("TH25D-20LA: never writes back a one-way bit that it has only read", async () => {
+    for (const bit of [0x08, 0x10, 0x20]) {
+      const chip = emulate("TH25D-20LA");
+      const bus = chip.bus();
+      const transfer = (head, data, reply) => {
+        bus.transfer(head, data, reply);
+        if (head[0] === 0x35) reply[0] |= bit;
+      };
+      await protection(await open(chip, { bus: { ...bus, transfer } })).protect(0, 4096);
+      assert.equal(chip.status, 0x64);
+    }
+  });
+
+  it("gives VERIFY, not PROTECTED, for a write that a dip in the supply has undone", async () => {
+    const { chip, flash } = await rig("LE25S161");
+    chip.onOperation = () => chip.dipPower({ after: 100, tear: "none" });
+    await rejects(protection(flash).protect(0, flash.size), "VERIFY");
+  });
+
+  it("GPR25L1603E: reports no WP lock while QE disables the pin", async () => {
+    const { flash } = await rig("GPR25L1603E", { emulator: { status: 0xc4 } });
+    assert.equal((await protection(flash).read()).lock, "none");
+    await useLanes(flash, { clearQuadEnable: true });
+    assert.equal((await protection(flash).read()).lock, "wp");
   });
 
   it("TH25D-20LA: a status that reads FFh sets no lock", async () => {

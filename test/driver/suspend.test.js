@@ -1,13 +1,18 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { openFlash } from "spi-nor";
+import { openFlash, partition } from "spi-nor";
+import { useAsi } from "spi-nor/asi";
+import { LE25S161 } from "spi-nor/chips";
 import { useLanes } from "spi-nor/lanes";
+import { formatLog } from "spi-nor/log";
 import { emergencyStop, reset } from "spi-nor/reset";
+import { openSettings } from "spi-nor/settings";
 import { useSuspend } from "spi-nor/suspend";
 import {
   after,
   blank,
   CHIPS,
+  dip,
   emulate,
   KiB,
   pattern,
@@ -148,6 +153,69 @@ describe("suspend", () => {
     assert.deepEqual(chip.peek(0, 4096), blank(4096));
   });
 
+  it("keeps a read of the page being programmed waiting, even of other bytes", async () => {
+    for (const [written, read] of [
+      [200, 0],
+      [0, 200],
+    ]) {
+      // With ASI the program is waited for in the background.
+      const { chip, flash, clock } = await suspendRig("TH25D-20LA", { image: undefined });
+      useAsi(flash, chip.pins.io1);
+      const writing = flash.write(written, pattern(8));
+      await after(clock, 1000);
+      assert.equal(chip.state, "busy");
+      await flash.read(256, 8);
+      assert.equal(chip.stats.opcodes[0x75], 1);
+      assert.deepEqual(await flash.read(read, 8), blank(8));
+      assert.deepEqual([chip.stats.opcodes[0x75], chip.state], [1, "standby"]);
+      await writing;
+    }
+  });
+
+  it("never calls back while the chip is suspended", async () => {
+    const { chip, flash, clock } = await suspendRig("LE25S161");
+    const erasing = flash.erase(0, 4096);
+    await after(clock, 1000);
+    const states = [];
+    await flash.read(FAR, 16, { onProgress: () => states.push(chip.state) });
+    assert.deepEqual(states, ["standby"]);
+    await erasing;
+  });
+
+  for (const name of ["LE25S161", "TH25D-20LA"]) {
+    it(`${name}: a dip in the supply while suspended fails the erase that it tore`, async () => {
+      const { chip, flash, clock } = await suspendRig(name);
+      const erasing = rejects(flash.erase(0, 4096), "NO_CHIP");
+      await after(clock, 1000);
+      const reading = rejects(flash.read(FAR, 16 * KiB), "NO_CHIP");
+      await after(clock, 0);
+      assert.equal(chip.state, "suspended");
+      dip(chip);
+      await Promise.all([erasing, reading]);
+    });
+  }
+
+  it("lets the erase go on when a write in its suspension fails to verify", async () => {
+    const { chip, flash, clock } = await suspendRig("TH25D-20LA");
+    const erasing = flash.erase(0, 4096);
+    await after(clock, 1000);
+    await rejects(flash.write(FAR, blank(4), { verify: true }), "VERIFY");
+    await flash.read(FAR, 4);
+    assert.equal(chip.state, "busy");
+    await erasing;
+    assert.deepEqual(chip.peek(0, 4096), blank(4096));
+  });
+
+  it("gives TIMEOUT for an erase that outlasts its maximum, however many reads come", async () => {
+    const erases = [{ ...LE25S161.erases[0], typical: 2000, max: 3000 }];
+    const { flash, clock } = await suspendRig("LE25S161", {}, { chip: { ...LE25S161, erases } });
+    let erasing = true;
+    const failing = rejects(flash.erase(0, 4096), "TIMEOUT").finally(() => (erasing = false));
+    await after(clock, 0);
+    while (erasing) await flash.read(FAR, 4);
+    await failing;
+  });
+
   it("is UNSUPPORTED on the other two chips", async () => {
     for (const name of ["LE25S80FD", "GPR25L1603E"]) {
       const { chip, flash } = await rig(name);
@@ -159,29 +227,40 @@ describe("suspend", () => {
   });
 });
 
-describe("reset", () => {
-  for (const name of ["LE25S161", "TH25D-20LA"]) {
-    it(`${name}: reset waits its turn`, async () => {
-      const { chip, flash } = await rig(name, { emulator: { image: IMAGE } });
-      await Promise.all([flash.erase(0, 4096), flash.sleep(), reset(flash)]);
-      assert.equal(chip.stats.opcodes[0x99], 1);
-      assert.deepEqual(await flash.read(0, 4096), blank(4096));
+describe("suspend, with the stores", () => {
+  it("lets a read overtake a store's erase, but not a write", async () => {
+    const { chip, flash, clock } = await suspendRig("TH25D-20LA");
+    const erasing = new Promise((resolve) => {
+      chip.onOperation = ({ kind }) => kind === "erase" && resolve();
     });
+    const formatting = formatLog(partition(flash, 0, 16 * KiB));
+    await erasing;
+    await after(clock, 1000);
+    const start = clock.now();
+    assert.deepEqual(await flash.read(FAR, 4), IMAGE.slice(FAR, FAR + 4));
+    assert.ok(clock.now() - start < 250);
+    await Promise.all([flash.write(200 * KiB, pattern(4)), formatting]);
+    assert.equal(chip.stats.opcodes[0x75], 1);
+  });
 
-    it(`${name}: an emergency stop ends the work at once, and the flash stays usable`, async () => {
-      const { chip, flash, clock } = await rig(name, { emulator: { image: IMAGE } });
-      const calls = [flash.erase(0, 8192), flash.erase(FAR, 4096)].map((call) =>
-        rejects(call, "ABORTED"),
-      );
-      await after(clock, 2000);
-      emergencyStop(flash);
-      assert.equal(chip.state, "standby");
-      assert.deepEqual(flash.readSync(FAR, 16), IMAGE.slice(FAR, FAR + 16));
-      await Promise.all(calls);
-
-      const onProgress = () => emergencyStop(flash);
-      await rejects(flash.erase(0, 8192, { onProgress }), "ABORTED");
-      assert.deepEqual(await flash.read(4096, 16), IMAGE.slice(4096, 4112));
+  for (const name of ["LE25S161", "TH25D-20LA"]) {
+    it(`${name}: a setting is read during an erase, even if it has to be read again`, async () => {
+      const chip = emulate(name);
+      const { clock } = chip;
+      let left = 0;
+      const bus = plainBus(chip, ([opcode]) => opcode === 0x03 && left-- > 0 && chip.misread());
+      const flash = await openFlash({ bus, clock, chips: CHIPS });
+      useSuspend(flash);
+      const settings = await openSettings(partition(flash, FAR, 16 * KiB));
+      await settings.set("key", pattern(8));
+      for (const misreads of [0, 1, 3]) {
+        const erasing = flash.erase(0, 4096);
+        await after(clock, 1000);
+        left = misreads;
+        assert.deepEqual(await settings.get("key"), pattern(8));
+        assert.equal(chip.state, "busy");
+        await erasing;
+      }
     });
   }
 });

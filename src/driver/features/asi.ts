@@ -1,11 +1,19 @@
 import type { Timing } from "../../chips/chip.js";
 import { fail } from "../../common/errors.js";
-import type { Bus, Pin } from "../../hal/index.js";
+import type { Pin } from "../../hal/index.js";
 import { finish, goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
 import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
 import { polling } from "../waiting.js";
-import { checkPin, deviceOf, frameBus, install, required } from "./extension.js";
+import {
+  checkPin,
+  deviceOf,
+  frameBus,
+  install,
+  leaving,
+  openFrame,
+  required,
+} from "./extension.js";
 
 /** How often a blocking call looks at the pin. */
 const SPIN = 20;
@@ -50,13 +58,10 @@ export function useAsi(flash: Flash, pin: Pin): void {
       pin: pin as Required<Pin>,
       timing,
       waited: 0,
-      leave: () => {
-        try {
-          disarm(task);
-        } finally {
-          bus.endFrame();
-        }
-      },
+      leave: leaving(device, () => {
+        disarm(task);
+        bus.endFrame();
+      }),
     };
     return task;
   };
@@ -65,7 +70,10 @@ export function useAsi(flash: Flash, pin: Pin): void {
 function look(task: EdgeWait): Task | void {
   const device = task.device;
   const blocking = device.queue.blocking;
-  if (device.leave !== task.leave) openFrame(task);
+  // Also after a suspension, which ends the frame, and with it the timer of the limit.
+  if (device.leave !== task.leave) {
+    openFrame(device, new Uint8Array([device.chip.asi as number, 0]), task.leave);
+  }
   const inTime = task.waited < task.timing.max;
   if (blocking) disarm(task);
   else if (inTime && !task.cancelWatch) arm(task);
@@ -83,18 +91,12 @@ function look(task: EdgeWait): Task | void {
   return task;
 }
 
-/** Also after a suspension, which ends the frame and with it the timer of the limit. */
-function openFrame(task: EdgeWait): void {
-  const device = task.device;
-  device.clearBus();
-  (device.bus as Required<Bus>).beginFrame(new Uint8Array([device.chip.asi as number, 0]));
-  device.leave = task.leave;
-}
-
 function arm(task: EdgeWait): void {
   const queue = task.device.queue;
   const job = queue.running as Job;
   const wake = () => {
+    // This is a new turn of the event loop.
+    if (!queue.running) queue.spent = 0;
     queue.wake(job);
     queue.pump();
   };

@@ -1,7 +1,6 @@
 /** What the optional modules share. */
 
 import { fail } from "../../common/errors.js";
-import { checkType } from "../../common/values.js";
 import type { Bus, Pin } from "../../hal/index.js";
 import type { Job, Task, TaskOf } from "../../jobs/task.js";
 import type { Device } from "../device.js";
@@ -15,8 +14,8 @@ export interface Extensions {
   /** The names of the modules that have changed how the device works. */
   installed?: string[];
   wpPin?: Pin;
-  /** The non-volatile status bits as they were last seen, which a volatile write may now hide. */
-  lastingStatus?: number;
+  /** The status that this driver's volatile writes hide. */
+  hiddenStatus?: number;
 }
 
 export type ExtendedDevice = Device & Extensions;
@@ -32,7 +31,18 @@ export function required<T>(device: Device, feature: T | undefined, name: string
 
 /** `use` is the call that the module will make of the pin. */
 export function checkPin(pin: Pin | undefined, use: keyof Pin, name: string): void {
-  checkType(pin && pin[use], "function", `${name} must be a pin: its ${use}`);
+  if (!pin || typeof pin[use] !== "function") {
+    fail("ARGUMENT", `${name} must be a pin that can ${use}, as the port's gpio() gives`);
+  }
+}
+
+/** An option that is on or off. Text is refused, because "false" would count as on. */
+export function flagOf(value: unknown, name: string): boolean | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (typeof value !== "boolean" && value !== 0 && value !== 1) {
+    fail("ARGUMENT", `${name} must be true or false`);
+  }
+  return !!value;
 }
 
 export function checkPermanent(options: { permanent?: boolean } | undefined): void {
@@ -72,6 +82,26 @@ export function frameBus(device: Device, feature: string): Required<Bus> {
     fail("UNSUPPORTED", `${feature} needs a mode 0 bus that can leave a frame open`);
   }
   return bus as Required<Bus>;
+}
+
+/** A `device.leave` for an open frame. If `end` fails, the recovery that follows calls it again. */
+export function leaving(device: Device, end: () => void): () => void {
+  const leave = () => {
+    try {
+      end();
+    } catch (failure) {
+      device.leave = leave;
+      throw failure;
+    }
+  };
+  return leave;
+}
+
+/** Opens a frame that `leave` ends, even if this fails half way. */
+export function openFrame(device: Device, head: Uint8Array, leave: () => void): void {
+  device.clearBus();
+  device.leave = leave;
+  (device.bus as Required<Bus>).beginFrame(head);
 }
 
 /** A line that the chip does not drive reads as 00h or FFh. */

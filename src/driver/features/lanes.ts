@@ -11,6 +11,7 @@ import {
   COMMAND_CHOICE,
   deviceOf,
   endsUndriven,
+  flagOf,
   install,
   required,
   run,
@@ -53,8 +54,14 @@ interface Widening extends Job {
 export function useLanes(flash: Flash, options?: LaneOptions): Promise<LaneChoice> {
   const device = deviceOf(flash);
   return run(device, (): Widening => {
-    const wanted = Object.assign({}, optionsOf(options));
-    if (![undefined, 1, 2, 4].includes(wanted.lanes)) fail("ARGUMENT", "lanes must be 1, 2 or 4");
+    const given = optionsOf(options);
+    if (![undefined, 1, 2, 4].includes(given.lanes)) fail("ARGUMENT", "lanes must be 1, 2 or 4");
+    const wanted = {
+      lanes: given.lanes,
+      wideAddress: flagOf(given.wideAddress, "wideAddress"),
+      continuous: flagOf(given.continuous, "continuous"),
+      clearQuadEnable: flagOf(given.clearQuadEnable, "clearQuadEnable"),
+    };
     return { step: chooseCommands, device, wanted };
   });
 }

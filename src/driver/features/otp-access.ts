@@ -26,7 +26,7 @@ export interface Access {
   store(area: number, offset: number, data: Uint8Array): Task;
   wipe?(area: number): Task;
   locked(area: number): boolean;
-  setLock(area: number): Task | void;
+  setLock(area: number): Task;
 }
 
 export function securityRegisters(device: Device, description: Otp): Access {

@@ -13,6 +13,7 @@ import {
   checkPermanent,
   checkPin,
   deviceOf,
+  flagOf,
   required,
   run,
   type ExtendedDevice,
@@ -141,10 +142,11 @@ function lockJob(device: ExtendedDevice, lock: StatusLock, how: LockOptions): Jo
 function isVolatile(device: Device, how: StatusWriteOptions | undefined, guards: boolean): boolean {
   const chip = device.chip;
   const given = optionsOf(how);
+  const volatile = flagOf(given.volatile, "volatile");
   if (!chip.protection.relocks) {
-    return !!(given.volatile && required(device, chip.protection.volatile, "volatile status"));
+    return !!(volatile && required(device, chip.protection.volatile, "volatile status"));
   }
-  if (guards && !given.volatile) {
+  if (guards && !volatile) {
     fail("UNSUPPORTED", `the ${chip.name} forgets this at power-off: pass { volatile: true }`);
   }
   return false;

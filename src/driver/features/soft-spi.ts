@@ -1,5 +1,7 @@
 import { fail } from "../../common/errors.js";
+import { checkType, optionsOf } from "../../common/values.js";
 import type { Bus, Clock, Lanes, Pin, WideFrame } from "../../hal/index.js";
+import { checkPin, flagOf } from "./extension.js";
 
 export interface SoftSpiOptions {
   cs: Pin;
@@ -20,17 +22,27 @@ export interface SoftSpiOptions {
   shared?: boolean;
 }
 
+function checkOptions(options: Partial<SoftSpiOptions>): void {
+  checkPin(options.cs, "write", "cs");
+  checkPin(options.sck, "write", "sck");
+  checkPin(options.io0, "write", "io0");
+  checkPin(options.io1, "read", "io1");
+  if (options.io2) checkPin(options.io2, "write", "io2");
+  if (options.io3) checkPin(options.io3, "write", "io3");
+  if (options.mode && options.mode !== 3) fail("ARGUMENT", "mode must be 0 or 3");
+  if (!(typeof options.hz === "number" && options.hz > 0)) fail("ARGUMENT", "give the rate as hz");
+  if (options.clock) checkType(options.clock.delay, "function", "clock.delay");
+}
+
 /** An SPI bus of 1, 2 or 4 lanes on plain GPIO pins. */
 export function softSpi(options: SoftSpiOptions): Bus {
+  checkOptions(optionsOf(options));
   const cs = options.cs;
   const sck = options.sck;
   const mode = options.mode || 0;
   const clock = options.clock;
+  const shared = flagOf(options.shared, "shared");
   const halfPeriod = 0.5e6 / options.hz;
-  if (!cs || !sck || !options.io0 || !options.io1) fail("ARGUMENT", "give cs, sck, io0 and io1");
-  if (mode !== 0 && mode !== 3) fail("ARGUMENT", "the mode must be 0 or 3");
-  if (!(options.hz > 0)) fail("ARGUMENT", "give the rate as hz");
-
   const io = [options.io0, options.io1].concat(options.io2 || [], options.io3 || []);
   const turns = (count: number) => io.slice(0, count).filter((pin) => pin.release).length === count;
   const lanes: Lanes = turns(4) ? 4 : turns(2) ? 2 : 1;
@@ -106,7 +118,7 @@ export function softSpi(options: SoftSpiOptions): Bus {
     hz: options.hz,
     lanes,
     mode,
-    shared: options.shared,
+    shared,
     transfer: (head, data, reply) => {
       try {
         cs.write(0);

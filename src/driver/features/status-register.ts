@@ -33,9 +33,13 @@ interface RegisterWrite {
 /** @internal */
 interface StatusUpdate extends Task {
   device: ExtendedDevice;
+  mask: number;
+  bits: number;
   volatile?: boolean;
   /** What was in force at the start. */
   before: number;
+  /** The non-volatile bits, which a volatile write may hide. */
+  stored: number;
   writes: RegisterWrite[];
 }
 
@@ -54,35 +58,90 @@ export function trustedStatus(device: Device): number {
   return steadyReading(device, () => device.readStatus()) & ~reports;
 }
 
-/** Sets the status bits of `mask` to `bits` and keeps the others. Gives no task if none changes. */
+/** Sets the status bits of `mask` to `bits`, keeps the others, and writes only if one changes. */
 export function updateStatus(
   device: ExtendedDevice,
   mask: number,
   bits: number,
   volatile?: boolean,
-): Task | void {
-  const chip = device.chip;
-  const lockDown = chip.protection.lockDown || 0;
-  const before = trustedStatus(device);
-  const wanted = (before & ~mask) | bits;
-  if (before & lockDown && wanted !== before) refuse();
-  if (volatile) device.lastingStatus = device.lastingStatus ?? before;
-  const stored = volatile ? before : storedStatus(device, before);
-  const changes = ((wanted ^ before) | (wanted ^ stored)) & mask;
+): Task {
+  const task: StatusUpdate = {
+    step: readPresent,
+    caught: lowerWp,
+    device,
+    mask,
+    bits,
+    volatile,
+    before: 0,
+    stored: 0,
+    writes: [],
+  };
+  return task;
+}
+
+function readPresent(task: StatusUpdate): Task | void {
+  const device = task.device;
+  const protection = device.chip.protection;
+  const before = (task.before = task.stored = trustedStatus(device));
+  const mayHide = !task.volatile && protection.volatile && !protection.relocks;
+  // A lock-down ends with the power however it was set.
+  const lockDown = before & (protection.lockDown || 0);
+  if (mayHide) task.stored = (device.hiddenStatus ?? before) | lockDown;
+
+  if (lockDown) return whileLocked(task);
+  if (!mayHide || !device.chip.reset) return goOn(task, planWrites);
+  if (before & STATUS_WP_LOCK) return goOn(task, probeWp);
+  // A reset would bring back a lock that WP may hold.
+  return goOn(task, task.stored & STATUS_WP_LOCK && !device.wpPin ? planWrites : revealStored);
+}
+
+/** Only a write shows the level of WP. */
+function probeWp(task: StatusUpdate): Task | void {
+  const writable = withStatusKept(task, () => {
+    return putInForce(task.device, task.before & ~STATUS_WP_LOCK) !== task.before;
+  });
+  return writable ? goOn(task, revealStored) : whileLocked(task);
+}
+
+/** A locked chip is not reset: what a volatile write has protected could not be put back. */
+function whileLocked(task: StatusUpdate): void {
+  if (changesOf(task)) refuse();
+}
+
+/** A volatile write may be from before the host's reset. Only a reset of the chip shows that. */
+function revealStored(task: StatusUpdate): Task {
+  const device = task.device;
+  withStatusKept(task, () => {
+    device.command(RESET_ENABLE, 0);
+    try {
+      device.command(RESET, 0);
+    } finally {
+      device.clock.delay(device.chip.reset as number);
+    }
+    device.startUp();
+    task.stored = trustedStatus(device);
+    device.hiddenStatus = task.stored === task.before ? undefined : task.stored;
+    return task.stored !== task.before;
+  });
+  return goOn(task, planWrites);
+}
+
+function planWrites(task: StatusUpdate): Task | void {
+  const chip = task.device.chip;
+  const changes = changesOf(task);
   if (!changes) return;
-  if (before & lockDown) refuse();
-  if ((before ^ stored) & ~mask) {
+  if ((task.before ^ task.stored) & ~task.mask) {
     fail("STATE", "this write would make an earlier volatile change last; undo that change first");
   }
-
   // A one-way bit goes out as 1 only if the caller asked. Where it is set, 0 does not clear it.
-  const value = wanted & ~(ONE_WAY_BITS & ~bits);
+  const value = (task.before & ~task.mask & ~ONE_WAY_BITS) | task.bits;
+  const lockDown = value & (chip.protection.lockDown || 0);
+  task.writes = writesFor(chip, value, changes);
   // A power cut in one write that swaps SRP0 for SRP1 could leave both, which is for ever.
-  const swaps = !volatile && bits & lockDown && (before | stored) & ~wanted & STATUS_WP_LOCK;
-  const first = swaps ? writesFor(chip, value & ~lockDown, changes) : [];
-  const writes = first.concat(writesFor(chip, value, changes));
-  const task: StatusUpdate = { step: sendWrite, caught: lowerWp, device, volatile, before, writes };
-  return task;
+  if (lockDown && !task.volatile && changes & ~value & STATUS_WP_LOCK) {
+    task.writes = writesFor(chip, value & ~lockDown, changes).concat(task.writes);
+  }
+  return goOn(task, sendWrite);
 }
 
 function sendWrite(task: StatusUpdate): Task {
@@ -90,10 +149,8 @@ function sendWrite(task: StatusUpdate): Task {
   const timing = device.chip.statusWrite;
   setWp(device, 1);
   if (task.volatile) device.command(device.chip.protection.volatile as number, 0);
-  else {
-    device.enableWrite(0, 0);
-    device.lastingStatus = undefined;
-  }
+  else device.enableWrite(0, 0);
+  device.hiddenStatus = task.volatile ? (device.hiddenStatus ?? task.before) : undefined;
   device.operation = timing;
   device.transfer(task.writes[0].frame);
   if (!task.volatile) return goOn(task, confirmWrite, awaitReady(device, timing));
@@ -132,55 +189,37 @@ function writesFor(chip: Chip, value: number, changes: number): RegisterWrite[] 
   return both.filter((one) => one.changes);
 }
 
-/**
- * The non-volatile bits, which a volatile write may hide, even one from before the host's reset.
- * Only a reset of the idle chip shows them, after which what was in force is put back. Where a
- * lock could prevent that, the chip is not reset, and the bits are taken to be as last seen.
- */
-function storedStatus(device: ExtendedDevice, current: number): number {
-  const chip = device.chip;
-  if (!chip.protection.volatile || chip.protection.relocks) return current;
-  const known = device.lastingStatus;
-  if (!chip.reset || !mayReset(device, current)) return known ?? current;
+/** The bits that are not yet as wanted, in force or in store. */
+function changesOf(task: StatusUpdate): number {
+  return ((task.bits ^ task.before) | (task.bits ^ task.stored)) & task.mask;
+}
 
-  device.deafFor = chip.reset;
-  device.command(RESET_ENABLE, 0);
-  device.command(RESET, 0);
-  device.clock.delay(chip.reset);
-  device.deafFor = 0;
-  device.startUp();
-  const stored = (device.lastingStatus = trustedStatus(device));
-  if (stored !== current && !putInForce(device, current, stored)) {
+/** Runs `disturb`, which tells whether it changed the status in force, and puts that back. */
+function withStatusKept(task: StatusUpdate, disturb: () => boolean): boolean {
+  let disturbed;
+  let now = task.before;
+  try {
+    disturbed = disturb();
+    if (disturbed) now = putInForce(task.device, task.before);
+  } catch (failure) {
+    putInForce(task.device, task.before);
+    throw failure;
+  }
+  if (now !== task.before) {
     fail("PROTECTED", "the stored lock holds the status register, and volatile changes have ended");
   }
-  return stored;
+  return disturbed;
 }
 
-/** Whether the register is sure to take, after a reset, the write that puts `current` back. */
-function mayReset(device: ExtendedDevice, current: number): boolean {
-  const known = device.lastingStatus;
-  if (current & (device.chip.protection.lockDown || 0)) {
-    return known === undefined && !(current & STATUS_WP_LOCK);
-  }
-  // Only a write shows the level of WP.
-  if (current & STATUS_WP_LOCK) return putInForce(device, current & ~STATUS_WP_LOCK, current);
-  return !!device.wpPin || !((known || 0) & STATUS_WP_LOCK);
-}
-
-/** A volatile write, which takes no time. False if the chip refuses it. */
-function putInForce(device: ExtendedDevice, status: number, present: number): boolean {
-  const chip = device.chip;
-  const value = status & ~(ONE_WAY_BITS & ~(chip.protection.lockDown || 0));
+/** A volatile write, which takes no time. Gives the status that results. */
+function putInForce(device: ExtendedDevice, status: number): number {
   setWp(device, 1);
-  try {
-    for (const write of writesFor(chip, value, status ^ present)) {
-      device.command(chip.protection.volatile as number, 0);
-      device.transfer(write.frame);
-    }
-  } finally {
-    setWp(device, 0);
+  for (const write of writesFor(device.chip, status & ~ONE_WAY_BITS, 0xffff)) {
+    device.command(device.chip.protection.volatile as number, 0);
+    device.transfer(write.frame);
   }
-  return trustedStatus(device) === status;
+  setWp(device, 0);
+  return trustedStatus(device);
 }
 
 function setWp(device: ExtendedDevice, level: number): void {

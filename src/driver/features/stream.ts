@@ -4,7 +4,16 @@ import type { Job, Task } from "../../jobs/task.js";
 import { checkRange } from "../../region/region.js";
 import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
-import { checkPin, deviceOf, endsUndriven, frameBus, required, run } from "./extension.js";
+import {
+  checkPin,
+  deviceOf,
+  endsUndriven,
+  frameBus,
+  leaving,
+  openFrame,
+  required,
+  run,
+} from "./extension.js";
 
 /** One read command that lasts over many calls. */
 export interface ReadStream {
@@ -52,13 +61,10 @@ export function openStream(flash: Flash, address: number, hold: Pin): ReadStream
   if (!device.leave) hold.write(1);
 
   // Deselecting first resets the chip's serial logic, so that it never drives SO in between.
-  const leave = () => {
-    try {
-      bus.endFrame();
-    } finally {
-      hold.write(1);
-    }
-  };
+  const leave = leaving(device, () => {
+    bus.endFrame();
+    hold.write(1);
+  });
   const cursor: Cursor = { device, holdPin: hold, promised: address, reached: address, leave };
   const stream = {
     position: address,
@@ -95,14 +101,9 @@ function streamPiece(job: StreamRead): Task | void {
   if (!length) return;
   const piece = job.result.subarray(job.filled, job.filled + length);
   const continues = device.leave === cursor.leave;
-  const bus = device.bus as Required<Bus>;
-  if (!continues) {
-    device.clearBus();
-    bus.beginFrame(device.headOfRead(cursor.reached));
-    device.leave = cursor.leave;
-  }
+  if (!continues) openFrame(device, device.headOfRead(cursor.reached), cursor.leave);
   cursor.holdPin.write(1);
-  bus.readFrame(piece);
+  (device.bus as Required<Bus>).readFrame(piece);
   cursor.holdPin.write(0);
   device.charge(length);
 

@@ -15,8 +15,8 @@ interface Suspender {
   commands: Suspend;
   /** The latest one, which may be over. */
   visit?: Visit;
-  /** The wait whose operation was last resumed. */
-  resumed?: Task;
+  /** The operation under way has been suspended before. */
+  resumed?: boolean;
 }
 
 /**
@@ -52,16 +52,21 @@ function nextJob(suspender: Suspender): Job {
   const queue = suspender.device.queue;
   const host = queue.jobs[0];
   const visit = suspender.visit;
+  if (visit && visit.guest.top) {
+    // A store is trying again after a bad reading. A recovery would resume the chip under it.
+    if (visit.suspended && queue.unready) suspender.device.enter("ready");
+    return visit.guest;
+  }
   if (visit) {
-    if (visit.guest.top) return visit.guest;
     // The host gets a step between two guests, so that it always ends.
     if (queue.latest === visit.guest) return host;
     suspender.visit = undefined;
   }
+  const operation = suspender.device.operation;
+  if (!operation) suspender.resumed = false;
   const guest = queue.jobs.length > 1 && mayPause(suspender, host) && findGuest(suspender, host);
   if (!guest) return host;
 
-  const operation = suspender.device.operation;
   const next: Visit = { step: resumeHost, caught: guestFailed, suspender, guest, host, operation };
   suspender.visit = guest.caller = next;
   guest.top = { step: () => suspendHost(next), caller: guest.top };
@@ -81,12 +86,13 @@ function findGuest(suspender: Suspender, host: Job): Job | undefined {
   // A store's erase is a task further down, and has that store's writes still to come.
   const plainErase = erasedBytes(suspender.device) && (host.top as Task).caller === host;
   const writes = suspender.commands.program && plainErase;
+  const pageSize = suspender.device.chip.pageSize;
   return jobs.find(
     (job, index) =>
       index > 0 &&
       !job.callsBack &&
       (job.action === "read" || (job.action === "write" && writes)) &&
-      !jobs.slice(0, index).some((earlier) => dependsOn(job, earlier, host)),
+      !jobs.slice(0, index).some((earlier) => dependsOn(job, earlier, host, pageSize)),
   );
 }
 
@@ -96,14 +102,14 @@ function erasedBytes(device: Device): number | undefined {
 }
 
 /** Whether `later` would see or leave anything different if it ran before `earlier`. */
-function dependsOn(later: Job, earlier: Job, host: Job): boolean {
+function dependsOn(later: Job, earlier: Job, host: Job, pageSize: number): boolean {
   if (!earlier.action) return true;
   if (earlier.action === "read" && later.action === "read") return false;
   // Changes stay in order for the sake of power cuts. The erase under way is the one exception.
   if (later.action === "write" && earlier.action !== "read" && earlier !== host) return true;
   // A chip hides the whole page that it is programming, not just the bytes.
-  const first = (earlier.firstByte as number) & ~0xff;
-  const end = ((earlier.endByte as number) + 0xff) & ~0xff;
+  const first = Math.floor((earlier.firstByte as number) / pageSize) * pageSize;
+  const end = Math.ceil((earlier.endByte as number) / pageSize) * pageSize;
   return (later.firstByte as number) < end && first < (later.endByte as number);
 }
 
@@ -112,9 +118,13 @@ function suspendHost(visit: Visit): void {
   const device = suspender.device;
   const commands = suspender.commands;
   if (!visit.operation) return;
-  // The whole time, because a clock that is coarse or has been set cannot tell how much is left.
-  if (suspender.resumed === visit.host.top) {
-    pause(device, Math.max(commands.interval, LEAST_RUN_TIME));
+  if (suspender.resumed) {
+    // The whole time, because a clock that is coarse or has been set cannot tell how much is left.
+    const runTime = Math.max(commands.interval, LEAST_RUN_TIME);
+    pause(device, runTime);
+    // The host's own pauses are all cut short, so this is what brings it to its TIMEOUT.
+    const wait = visit.host.top as Task & { waited: number };
+    if (wait.wakeable) wait.waited += runTime;
   }
   if (!(device.command(READ_STATUS, 1) & STATUS_BUSY)) return;
   device.command(commands.opcode, 0);
@@ -134,7 +144,7 @@ function resumeHost(visit: Visit): void {
     fail("NO_CHIP", "the chip has lost its suspended work: check its power");
   }
   device.command(suspender.commands.resume, 0);
-  suspender.resumed = visit.host.top;
+  suspender.resumed = true;
 }
 
 function guestFailed(visit: Visit, failure: unknown): never {
