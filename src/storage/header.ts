@@ -6,13 +6,7 @@
  * Numbers are big-endian. The rest is each format's own.
  */
 
-import { isBlank } from "../common/bytes.js";
 import { fail } from "../common/errors.js";
-import type { Step } from "../jobs/step.js";
-import type { Runner } from "./runner.js";
-import { WINDOW } from "./sizes.js";
-
-export type Crc32 = (bytes: Uint8Array) => number;
 
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -35,28 +29,4 @@ export function openHeader(
     fail("CORRUPT", `the region was formatted with ${view.getUint16(4)} sectors, not ${sectors}`);
   }
   return view;
-}
-
-/**
- * Fails unless the region is blank from `address` on, apart from what a power cut can leave of the first headers.
- * `expected` gives the bytes that those would have put in the window at an address.
- */
-export function checkVacant(
-  io: Runner,
-  address: number,
-  expected: (address: number, window: Uint8Array) => void,
-  next: Step,
-): Step {
-  const check = (bytes: Uint8Array): Step => {
-    if (!isBlank(bytes)) {
-      const window = new Uint8Array(WINDOW).fill(0xff);
-      expected(address, window);
-      if (window.some((byte, i) => byte & ~bytes[i])) {
-        fail("CORRUPT", "the region holds other data; format it to use it");
-      }
-    }
-    address += WINDOW;
-    return address < io.region.size ? io.read(address, WINDOW, check) : next;
-  };
-  return io.wiped ? next : io.read(address, WINDOW, check);
 }

@@ -1,8 +1,8 @@
 import { Digest } from "crypt";
 import { fail } from "../../src/common/errors.js";
+import { Digests } from "../../src/storage/ota/digest.js";
 import type { StreamingHash, Updates } from "../../src/storage/ota/index.js";
-
-const PIECE = 1024;
+import { linesOf } from "../../src/storage/ota/manifest.js";
 
 export function createSha256(): StreamingHash {
   const hash = new Digest("SHA256");
@@ -26,7 +26,7 @@ export interface UpdateProvider<Partition> {
 
 /**
  * Checks the image to run and streams it into an internal partition. The platform boots it only
- * after `complete`, so an interrupted copy leaves the running firmware in charge.
+ * after `complete`, so a copy that is interrupted, or misread, leaves the running firmware in charge.
  */
 export async function installUpdate<Partition>(
   updates: Updates,
@@ -37,15 +37,15 @@ export async function installUpdate<Partition>(
   const image = updates.status().image ?? fail("STATE", "there is no image");
   const updater = update.open({ partition, byteLength: image.size, mode: "a" });
   try {
-    const buffer = new Uint8Array(PIECE);
-    for (let offset = 0; offset < image.size; offset += PIECE) {
-      const piece = await updates.read(
-        offset,
-        buffer.subarray(0, Math.min(PIECE, image.size - offset)),
-      );
-      if (updates.status().image !== image) fail("STATE", "the image changed during the copy");
+    const copied = new Digests({ sha256, createSha256 }, image);
+    for (let piece; (piece = copied.nextPiece());) {
+      await updates.read(copied.hashed, piece);
+      copied.absorb(piece);
       updater.write(piece);
     }
+    if (linesOf(updates.status().image) !== linesOf(image))
+      fail("STATE", "the image changed during the copy");
+    if (!copied.matches()) fail("VERIFY", "the image was misread during the copy: try again");
     updater.complete();
   } finally {
     updater.close();

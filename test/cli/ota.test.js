@@ -4,6 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { openMcuboot } from "spi-nor/mcuboot";
 import { sha256 } from "spi-nor/node";
 import { openUpdates } from "spi-nor/ota";
+import { imageOfSize } from "../support/mcuboot-image.js";
 import { json, output, refused, savedForms, scratch } from "./command.js";
 import { device, HASHES, noise, SECTOR, sendImage } from "./dumps.js";
 
@@ -24,6 +25,15 @@ describe("cli: ota pack", () => {
   ];
   const packed = () => readFileSync(file("out.bin"));
   const manifest = () => JSON.parse(readFileSync(file("out.bin.json"), "utf8"));
+
+  it("prints the public half of a P-256 key", async () => {
+    const { publicKey, privateKey } = generateKeyPairSync("ec", { namedCurve: "P-256" });
+    const point = publicKey.export({ type: "spki", format: "der" }).subarray(-65).toString("hex");
+    const printed = await output(
+      ...packing("a.bin", "x", "--key", file("key.pem", pemOf(privateKey))),
+    );
+    assert.match(printed, RegExp(`^public key +${point}$`, "m"));
+  });
 
   async function stage(options) {
     const updates = await openUpdates((await device()).region(0, 6), options);
@@ -179,5 +189,19 @@ describe("cli: ota inspect", () => {
     assert.deepEqual([...summary(staged), staged.trailer], ["staged", "candidate 1 matches", true]);
     const swapped = await inspect(dump(8).fill(0xff, 2 * SECTOR, 6 * SECTOR));
     assert.match(swapped.problems[0], /MCUboot may have swapped it out/);
+  });
+
+  it("finds an image that was staged for a swap using offset", async () => {
+    const { region, dump } = await device();
+    await sendImage(
+      await openMcuboot(region(2, 6), { ...HASHES, mode: "offset" }),
+      "1",
+      imageOfSize(900),
+    );
+    const { slots, problems } = await inspect(dump(8));
+    assert.deepEqual(
+      [slots[0].digest, slots[0].imageOffset, problems],
+      ["matches", 3 * SECTOR, []],
+    );
   });
 });

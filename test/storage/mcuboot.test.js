@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { TEARS } from "spi-nor/emulator";
-import { openMcuboot } from "spi-nor/mcuboot";
-import { mcubootImage } from "../support/mcuboot-image.js";
+import { formatMcuboot, openMcuboot } from "spi-nor/mcuboot";
+import { imageOfSize, mcubootImage } from "../support/mcuboot-image.js";
 import { assertUnchanged, blank, NAMES, pattern, rejects } from "../support/rig.js";
 import { HASHES, manifestOf, regionRig, stage } from "../support/storage.js";
 
@@ -69,6 +70,64 @@ describe("MCUboot", () => {
     await rejects(openMcuboot(region, { sha256: HASHES.sha256 }), "UNSUPPORTED");
     await rejects(openMcuboot(region, { ...HASHES, refuseDowngrade: true }), "ARGUMENT");
     assertUnchanged(chip);
+  });
+
+  it("works out the capacity from the mode, the alignment and the slot's size", async () => {
+    const capacity = async (sectors, options) =>
+      (
+        await openMcuboot((await regionRig("LE25S161", sectors + 2)).region, {
+          ...HASHES,
+          ...options,
+        })
+      ).capacity;
+    // bootutil.test.js holds these against the bootloader.
+    for (const [mode, sizes] of [
+      [undefined, [122880, 118784, 110592]],
+      ["move", [122880, 118784, 110592]],
+      ["offset", [122880, 118784, 114688]],
+      ["scratch", [126976, 122880, 114688]],
+      ["overwrite", [126976, 126976, 126976]],
+    ]) {
+      const found = [8, 16, 32].map((maxAlign) => capacity(32, { mode, maxAlign }));
+      assert.deepEqual(await Promise.all(found), sizes);
+    }
+    assert.equal(await capacity(256, { mode: "move" }), 253 * 4096);
+    assert.equal(await capacity(32, { mode: "offset", sectorSize: 8192 }), 28 * 4096);
+    assert.equal(await capacity(32, { trailerSectors: 1 }), 31 * 4096);
+    await rejects(capacity(2, { mode: "move" }), "RANGE", /no room/);
+    await rejects(capacity(32, { mode: "swap" }), "ARGUMENT", /mode/);
+    await rejects(capacity(32, { maxAlign: "8" }), "ARGUMENT", /maxAlign/);
+    await rejects(capacity(32, { sectorSize: 1024 }), "RANGE", /sectorSize/);
+  });
+
+  it("without a mode, takes an image that only some modes have room for", async () => {
+    const { region } = await regionRig("LE25S161", 8);
+    const image = imageOfSize(SLOT - 4096);
+    await rejects(stage(await openMcuboot(region, { ...HASHES, mode: "move" }), image), "FULL");
+    await stage(await openMcuboot(region, HASHES), image);
+  });
+
+  it("takes a SHA-384 or SHA-512 TLV, and checks it if the host has that hash", async () => {
+    for (const sha of [384, 512]) {
+      const good = imageOfSize(2000, 1, { sha });
+      const bad = good.with(-1, good.at(-1) ^ 1);
+      const { region } = await regionRig("LE25S161", 8);
+      const able = await openMcuboot(region, {
+        ...HASHES,
+        [`createSha${sha}`]: () => createHash(`sha${sha}`),
+      });
+      await stage(able, good);
+      await rejects(stage(able, bad), "VERIFY", RegExp(`SHA-${sha}`));
+      await stage(await openMcuboot(region, HASHES), good);
+    }
+  });
+
+  it("guards the slot after a format that left the magic in it", async () => {
+    const { region, poke } = await regionRig("LE25S161", 8);
+    await stage(await openMcuboot(region, HASHES), IMAGE);
+    assert.equal((await formatMcuboot(region, HASHES)).status().state, "staged");
+    poke(SLOT - 16, blank(16));
+    await rejects((await openMcuboot(region, HASHES)).begin(manifestOf(IMAGE)), "BUSY");
   });
 
   it("leaves the image to revert to alone until the slot is released", async () => {

@@ -73,6 +73,9 @@ describe("OTA", () => {
       { chain: undefined },
       { chain: "zz".repeat(32) },
       { chain: "ab" },
+      { chain: "0".repeat(63) + "g" },
+      { chain: "-" + "0".repeat(63) },
+      { version: "1.0é" },
     ]) {
       await rejects(updates.begin({ ...good, ...change }), "ARGUMENT");
     }
@@ -147,6 +150,51 @@ describe("OTA", () => {
       assert.equal(await updates.begin(manifestOf(NEW, version)), 0);
     const factory = await otaRig({ refuseDowngrade: true, runningVersion: "3.0" });
     await rejects(factory.updates.begin(manifestOf(NEW, "2.0")), "DOWNGRADE");
+  });
+
+  it("tells an older version from one that cannot be compared", async () => {
+    const { updates } = await otaRig({ refuseDowngrade: true, runningVersion: "V2.0-rc.2" });
+    const offer = (version) => updates.begin(manifestOf(NEW, version));
+    await rejects(offer("2.0-rc.1"), "DOWNGRADE", /is older than V2.0-rc.2/);
+    await rejects(offer("dev"), "DOWNGRADE", /cannot be compared with V2.0-rc.2/);
+    assert.equal(await offer("2.0-rc.10"), 0);
+  });
+
+  it("offers no image that is older than firmware which came by cable", async () => {
+    for (const boots of [0, 1]) {
+      const { region, updates } = await otaRig();
+      const running = (runningVersion) =>
+        openUpdates(region, { ...HASHES, refuseDowngrade: true, runningVersion });
+      await stage(updates, NEW, manifestOf(NEW, "1.3"));
+      if (boots) await updates.boot();
+      const cabled = await running("2.0");
+      assert.deepEqual([await cabled.confirm(), await cabled.boot()], [false, undefined]);
+      const { state, image, confirmed } = cabled.status();
+      assert.deepEqual([state, image, confirmed.version], ["rolledBack", undefined, "1.2.0"]);
+      await rejects(cabled.read(0, 1), "STATE");
+      // The way back from a failed trial is no downgrade.
+      assert.equal((await (await running("1.3")).boot()).version, "1.2.0");
+    }
+  });
+
+  it("does not roll back an image because the host lacks the hash, or has a faulty one", async () => {
+    const { region, updates } = await otaRig();
+    await stage(updates, NEW, { version: "2", size: NEW.length, sha256: hex(HASHES.sha256(NEW)) });
+    const faulty = await openUpdates(region, {
+      ...HASHES,
+      createSha256: () => ({ update() {}, digest() {} }),
+    });
+    await rejects(faulty.boot(), "ARGUMENT");
+    const lacking = await openUpdates(region, { sha256: HASHES.sha256 });
+    await rejects(lacking.check(), "UNSUPPORTED");
+    assert.deepEqual([(await lacking.boot()).version, lacking.status().attempts], ["2", 1]);
+  });
+
+  it("hands out manifests that are the caller's to change, and no undefined field", async () => {
+    const { updates } = await otaRig();
+    (await updates.boot()).size = updates.status().image.size = updates.status().confirmed.size = 1;
+    assert.deepEqual(await running(updates), OLD);
+    assert.ok(!Object.values(updates.status()).includes(undefined));
   });
 
   it("counts boots, and rolls back an image that is never confirmed", async () => {

@@ -38,7 +38,7 @@ export const METHODS = {
 };
 
 export const GLOBALS = (
-  "Array ArrayBuffer DataView Date Error Infinity Int16Array JSON Math Object Promise String Uint8Array Int32Array isFinite isNaN parseInt undefined " +
+  "Array ArrayBuffer DataView Date Error Infinity NaN Int16Array JSON Math Object Promise String Uint8Array Int32Array isFinite isNaN parseInt undefined " +
   "E Modules Pin SPI global process clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
 ).split(" ");
 

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { pattern } from "./rig.js";
 
 function tlvArea(magic, entries) {
   const parts = entries.map(([type, value]) =>
@@ -8,8 +9,10 @@ function tlvArea(magic, entries) {
   return Buffer.concat([Buffer.from(Uint16Array.of(magic, body.length + 4).buffer), body]);
 }
 
-/** An image laid out as in MCUboot's design document, with a key-hash TLV before the SHA-256 one. */
-export function mcubootImage(body, { counter, flags = 0 } = {}) {
+const HASH_TLVS = { 256: 0x10, 384: 0x11, 512: 0x12 };
+
+/** An image laid out as in MCUboot's design document, with a key-hash TLV before its own hash. */
+export function mcubootImage(body, { counter, flags = 0, sha = 256 } = {}) {
   const secured = counter
     ? tlvArea(0x6908, [[0x50, Buffer.from(Uint32Array.of(counter).buffer)]])
     : Buffer.alloc(0);
@@ -20,14 +23,19 @@ export function mcubootImage(body, { counter, flags = 0 } = {}) {
   header.writeUInt32LE(body.length, 12);
   header.writeUInt32LE(flags, 16);
   const hashed = Buffer.concat([header, body, secured]);
-  const digest = createHash("sha256").update(hashed).digest();
+  const digest = createHash(`sha${sha}`).update(hashed).digest();
   return new Uint8Array(
     Buffer.concat([
       hashed,
       tlvArea(0x6907, [
         [0x01, Buffer.alloc(32, 7)],
-        [0x10, digest],
+        [HASH_TLVS[sha], digest],
       ]),
     ]),
   );
+}
+
+/** An image of exactly `size` bytes. */
+export function imageOfSize(size, seed, options) {
+  return mcubootImage(pattern(size - mcubootImage(pattern(0), options).length, seed), options);
 }

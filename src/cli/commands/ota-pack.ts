@@ -78,6 +78,7 @@ function pack(path: string, options: Options, terminal: Terminal): void {
     ["sha256", `${manifest.sha256}`],
     ["signature", signer?.scheme ?? "none"],
   ];
+  if (signer?.publicKey) rows.push(["public key", hex(signer.publicKey)]);
   terminal.report(options, manifest, table(rows));
 }
 

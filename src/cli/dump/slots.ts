@@ -1,19 +1,17 @@
 /** The state and the images of an update region, in the two-slot layout or MCUboot's. */
 
 import { isBlank } from "../../common/bytes.js";
+import type { Task } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
-import { Journal } from "../../storage/journal.js";
-import { checkImage } from "../../storage/ota/digest.js";
+import { viewOf } from "../../storage/header.js";
+import { mounting } from "../../storage/journal/mount.js";
+import { checkingImage } from "../../storage/ota/digest.js";
 import { openUpdates, type Manifest } from "../../storage/ota/index.js";
-import { JOURNAL_SIZE } from "../../storage/ota/ledger.js";
-import { openMcuboot } from "../../storage/ota/mcuboot.js";
-import {
-  MCUBOOT_MAGIC,
-  TRAILER_MAGIC_SIZE,
-  UPDATES_MAGIC,
-  type UpdateState,
-} from "../../storage/ota/state.js";
-import { Runner } from "../../storage/runner.js";
+import { Ledger } from "../../storage/ota/ledger.js";
+import { IMAGE_MAGIC } from "../../storage/ota/mcuboot-image.js";
+import { MAGIC_SIZE } from "../../storage/ota/mcuboot-layout.js";
+import { MCUBOOT_MAGIC, UPDATES_MAGIC, type UpdateState } from "../../storage/ota/state.js";
+import { SECTOR } from "../../storage/sizes.js";
 import { address, count, number, size, table } from "../display.js";
 import { damageProblems } from "./dump.js";
 import type { Found } from "./find.js";
@@ -26,6 +24,8 @@ interface Slot {
   role: "candidate" | "confirmed" | "empty";
   manifest?: Manifest;
   digest?: "matches" | "differs" | "incomplete";
+  /** Where in the dump the image is, if not at the slot's start. */
+  imageOffset?: number;
 }
 
 export interface SlotsReading extends Pick<UpdateState, "state" | "attempts" | "received"> {
@@ -35,47 +35,66 @@ export interface SlotsReading extends Pick<UpdateState, "state" | "attempts" | "
   problems: string[];
 }
 
-function matchesDigest(region: Region, at: number, manifest: Manifest): Promise<boolean> {
-  const io = new Runner(region);
-  return io.run((finish) => checkImage(io, NATIVE, at, manifest, finish));
+function run<T>(ledger: Ledger, task: Task): Promise<T> {
+  return ledger.queue.call(() => task, ledger);
 }
 
-/** The update layers step over damage in their journal, and do not say so. */
-function journalGaps(region: Region, magic: number): Promise<number> {
-  const io = new Runner(region);
-  const journal = new Journal(io, magic, NATIVE.crc32, region.size - JOURNAL_SIZE);
-  return io.run((finish) => journal.mount(() => finish(journal.gaps)));
-}
-
-async function openLayout(region: Region, found: Found) {
-  if (found.kind === "mcuboot") {
-    const status = (await openMcuboot(region, NATIVE)).status();
-    const slotSize = region.size - JOURNAL_SIZE;
-    const trailer = !isBlank(await region.read(slotSize - TRAILER_MAGIC_SIZE, TRAILER_MAGIC_SIZE));
-    return { status, slotSize, indexes: [0], magic: MCUBOOT_MAGIC, trailer };
+/** Swap using offset starts the image one of its sectors into the slot, and their size is not stored. */
+function mcubootStarts(ledger: Ledger, imageSize: number): number[] {
+  const starts = [];
+  for (let at = 0; at + imageSize <= ledger.firstBank; at = 2 * at || SECTOR) {
+    if (viewOf(ledger.read(at, 4)).getUint32(0, true) === IMAGE_MAGIC) starts.push(at);
   }
-  const updates = await openUpdates(region, NATIVE);
-  const status = updates.status();
-  return { status, slotSize: updates.capacity, indexes: [0, 1], magic: UPDATES_MAGIC };
+  return starts;
+}
+
+/** The first of `starts` at which the image is. */
+async function locate(
+  ledger: Ledger,
+  starts: number[],
+  manifest: Manifest,
+): Promise<number | undefined> {
+  for (const at of starts) {
+    if (await run(ledger, checkingImage(ledger, NATIVE, at, manifest))) return at;
+  }
 }
 
 export async function readSlots(region: Region, found: Found): Promise<SlotsReading> {
-  const { status, slotSize, indexes, magic, trailer } = await openLayout(region, found);
-  const problems = damageProblems(await journalGaps(region, magic));
+  const isMcuboot = found.kind === "mcuboot";
+  const ledger = new Ledger(region, NATIVE, isMcuboot ? MCUBOOT_MAGIC : UPDATES_MAGIC);
+  await run(ledger, mounting(ledger));
+  const status = ledger.current;
+  const slotSize = isMcuboot ? ledger.firstBank : (await openUpdates(region, NATIVE)).capacity;
+  const trailer = isMcuboot ? !isBlank(ledger.read(slotSize - MAGIC_SIZE, MAGIC_SIZE)) : undefined;
+
+  // The device steps over damage in its journal, and does not say so.
+  const problems = damageProblems(ledger.gaps);
   const slots: Slot[] = [];
-  for (const index of indexes) {
+  for (const index of isMcuboot ? [0] : [0, 1]) {
     const role = index === status.slot ? "candidate" : "confirmed";
     const manifest = status[role];
-    const place = { offset: found.offset + index * slotSize, size: slotSize };
+    const start = index * slotSize;
+    const place = { offset: found.offset + start, size: slotSize };
     if (!manifest) {
       slots.push({ ...place, role: "empty" });
     } else if (role === "candidate" && status.received < manifest.size) {
       slots.push({ ...place, role, manifest, digest: "incomplete" });
     } else {
-      const matches = await matchesDigest(region, index * slotSize, manifest);
-      slots.push({ ...place, role, manifest, digest: matches ? "matches" : "differs" });
+      const at = await locate(
+        ledger,
+        isMcuboot ? mcubootStarts(ledger, manifest.size) : [start],
+        manifest,
+      );
+      const moved = at && at !== start ? { imageOffset: found.offset + at } : {};
+      slots.push({
+        ...place,
+        role,
+        manifest,
+        digest: at === undefined ? "differs" : "matches",
+        ...moved,
+      });
       const excuse = trailer === false ? "; with no trailer, MCUboot may have swapped it out" : "";
-      if (!matches) problems.push(`the ${role} image does not match its digest${excuse}`);
+      if (at === undefined) problems.push(`the ${role} image does not match its digest${excuse}`);
     }
   }
   const { state, attempts, received } = status;
@@ -83,12 +102,13 @@ export async function readSlots(region: Region, found: Found): Promise<SlotsRead
 }
 
 export function describeSlots(reading: SlotsReading): string[] {
-  const rows = reading.slots.map(({ offset, role, manifest, digest }, index) => {
+  const rows = reading.slots.map(({ offset, role, manifest, digest, imageOffset }, index) => {
     const place = `slot ${index} at ${address(offset)}`;
     if (!manifest) return [place, role];
     const verdict =
       digest === "incomplete" ? `${number(reading.received)} bytes received` : `digest ${digest}`;
-    return [place, role, manifest.version, size(manifest.size), verdict];
+    const where = imageOffset ? `, at ${address(imageOffset)}` : "";
+    return [place, role, manifest.version, size(manifest.size), verdict + where];
   });
   const detail =
     reading.trailer === undefined

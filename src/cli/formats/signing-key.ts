@@ -6,6 +6,8 @@ const LEAST_RSA_BITS = 2048;
 
 export interface Signer {
   scheme: string;
+  /** For P-256: the uncompressed point, which the Moddable verifier takes. */
+  publicKey?: Uint8Array;
   sign(message: Uint8Array): Uint8Array;
 }
 
@@ -25,6 +27,12 @@ function parsePem(file: Uint8Array): KeyObject {
   }
 }
 
+function p256Point(key: KeyObject): Uint8Array | undefined {
+  if (key.asymmetricKeyDetails?.namedCurve !== "prime256v1") return;
+  const { x = "", y = "" } = key.export({ format: "jwk" });
+  return Buffer.concat([Buffer.of(4), Buffer.from(x, "base64url"), Buffer.from(y, "base64url")]);
+}
+
 /** The key's type decides the scheme. docs/cli.md gives the encodings, which devices rely on. */
 export function parseSigningKey(file: Uint8Array): Signer {
   const key = parsePem(file);
@@ -34,6 +42,7 @@ export function parseSigningKey(file: Uint8Array): Signer {
     case "ec":
       return {
         scheme: "ECDSA with SHA-256",
+        publicKey: p256Point(key),
         // A small verifier takes r and s as they are, and has no ASN.1 parser.
         sign: (message) => sign("sha256", message, { key, dsaEncoding: "ieee-p1363" }),
       };

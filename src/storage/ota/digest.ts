@@ -1,48 +1,145 @@
-import type { Step } from "../../jobs/step.js";
-import type { Runner } from "../runner.js";
-import { toHex, type Manifest } from "./manifest.js";
+/** Checks bytes against a manifest, with the user's hash functions. */
+
+import { sameBytes } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
+import { toBytes, type Data } from "../../common/values.js";
+import type { Task, TaskOf } from "../../jobs/task.js";
+import type { Store } from "../store.js";
+import { fromHex } from "./hex.js";
+import type { Manifest } from "./manifest.js";
 
 export const DIGEST_SIZE = 32;
 export const CHAIN_PIECE = 1024;
 
-export interface StreamingHash {
+/** A digest is bytes in any form, or hex. */
+export interface StreamingHash<Digest extends Data = Uint8Array> {
   update(bytes: Uint8Array): unknown;
-  digest(): Uint8Array;
+  digest(): Digest;
 }
 
 export interface Hashes {
-  sha256(bytes: Uint8Array): Uint8Array;
+  sha256(bytes: Uint8Array): Data;
   /** Needed for manifests that have only `sha256`. */
-  createSha256?(): StreamingHash;
+  createSha256?(): StreamingHash<Data>;
 }
 
-/** Hashes the image on the flash, against each digest of `manifest` that the host can compute. */
-export function checkImage(
-  io: Runner,
+/** A wrong result must not pass for a digest that differs, which would cost the image. */
+function digestOf(result: Data, size: number): Uint8Array {
+  const name = "the result of sha256 or createSha256";
+  const digest = typeof result === "string" ? fromHex(result) : toBytes(result, name);
+  if (!digest || digest.length !== size) fail("ARGUMENT", `${name} must be ${size} bytes`);
+  return digest;
+}
+
+export function canCheck(hashes: Hashes, manifest: Manifest): boolean {
+  return !!(manifest.chain || hashes.createSha256);
+}
+
+/**
+ * Works out each digest of a manifest that the host can, a piece at a time.
+ * @internal
+ */
+export class Digests {
+  /** The bytes hashed so far. */
+  hashed = 0;
+  /** The chain's last digest, then the piece. */
+  private readonly link = new Uint8Array(DIGEST_SIZE + CHAIN_PIECE);
+  private readonly stream?: StreamingHash<Data>;
+
+  constructor(
+    private readonly hashes: Hashes,
+    private readonly manifest: Manifest,
+  ) {
+    if (!manifest.sha256 || !hashes.createSha256) return;
+    const stream = (this.stream = hashes.createSha256());
+    if (!stream || !stream.update || !stream.digest) {
+      fail("ARGUMENT", "createSha256 must give an object with update and digest");
+    }
+  }
+
+  /** The place for the image's next piece, or nothing after the last. */
+  nextPiece(): Uint8Array | undefined {
+    const length = Math.min(this.manifest.size - this.hashed, CHAIN_PIECE);
+    if (length) return this.link.subarray(DIGEST_SIZE, DIGEST_SIZE + length);
+  }
+
+  /** Takes what `nextPiece` gave, once it is filled. */
+  absorb(piece: Uint8Array): void {
+    const length = piece.length;
+    this.hashed += length;
+    if (this.stream) this.stream.update(piece);
+    if (!this.manifest.chain) return;
+    const link = length < CHAIN_PIECE ? this.link.subarray(0, DIGEST_SIZE + length) : this.link;
+    const digest = this.hashes.sha256(link);
+    this.link.set(digestOf(digest, DIGEST_SIZE));
+  }
+
+  matches(): boolean {
+    const chain = fromHex(this.manifest.chain);
+    if (chain && !sameBytes(chain, this.link.subarray(0, DIGEST_SIZE))) return false;
+    if (!this.stream) return !!chain;
+    const whole = fromHex(this.manifest.sha256) as Uint8Array;
+    return sameBytes(whole, digestOf(this.stream.digest(), whole.length));
+  }
+}
+
+/** @internal */
+interface Reading extends Task {
+  store: Store;
+  address: number;
+  target: Uint8Array;
+  done: number;
+}
+
+/** Fills `target` at once if one step may read that much, and otherwise gives a task that does. */
+export function reading(store: Store, address: number, target: Uint8Array): Task | void {
+  const length = target.length;
+  if (length > store.medium.readBytes) {
+    const task: Reading = { step: readPiece, store, address, target, done: 0 };
+    return task;
+  }
+  if (length) store.medium.read(store.start + address, target);
+}
+
+function readPiece(task: Reading): Task | void {
+  const from = task.done;
+  task.done = Math.min(from + task.store.medium.readBytes, task.target.length);
+  reading(task.store, task.address + from, task.target.subarray(from, task.done));
+  if (task.done < task.target.length) return task;
+}
+
+/** @internal */
+interface Check extends TaskOf<boolean> {
+  store: Store;
+  address: number;
+  /** Makes the digests for one pass over the image. */
+  newPass(): Digests;
+  digests?: Digests;
+  piece?: Uint8Array;
+  retried?: boolean;
+}
+
+/** The result is false if the image at `address` differs from its manifest at two readings. */
+export function checkingImage(
+  store: Store,
   hashes: Hashes,
   address: number,
   manifest: Manifest,
-  next: (matches: boolean) => Step | void,
-): Step {
-  // The chain's last digest, then the piece.
-  const buffer = new Uint8Array(DIGEST_SIZE + CHAIN_PIECE);
-  const stream = manifest.sha256 && hashes.createSha256 && hashes.createSha256();
-  let done = 0;
+): TaskOf<boolean> {
+  const newPass = () => new Digests(hashes, manifest);
+  const task: Check = { step: hashPiece, store, address, newPass };
+  return task;
+}
 
-  const absorb = (piece: Uint8Array): Step => {
-    if (stream) stream.update(piece);
-    if (manifest.chain) buffer.set(hashes.sha256(buffer.subarray(0, DIGEST_SIZE + piece.length)));
-    done += piece.length;
-    return step;
-  };
-  const step = (): Step | void => {
-    const length = Math.min(manifest.size - done, CHAIN_PIECE);
-    if (length)
-      return io.read(address + done, buffer.subarray(DIGEST_SIZE, DIGEST_SIZE + length), absorb);
-    if (stream && toHex(stream.digest()) !== manifest.sha256) return next(false);
-    return next(
-      manifest.chain ? toHex(buffer.subarray(0, DIGEST_SIZE)) === manifest.chain : !!stream,
-    );
-  };
-  return step;
+function hashPiece(task: Check): Task | void {
+  const digests = (task.digests = task.digests || task.newPass());
+  if (task.piece) digests.absorb(task.piece);
+  task.piece = digests.nextPiece();
+  if (task.piece) return reading(task.store, task.address + digests.hashed, task.piece) || task;
+
+  task.result = digests.matches();
+  task.digests = undefined;
+  if (task.result || task.retried) return;
+  task.retried = true;
+  return task;
 }

@@ -1,14 +1,19 @@
+/** Two slots and a journal. One slot holds the confirmed image, and the other takes the candidate. */
+
 import { fail } from "../../common/errors.js";
+import { checkType } from "../../common/values.js";
+import type { Job, Task, TaskOf } from "../../jobs/task.js";
 import { checkRange, type Region } from "../../region/region.js";
-import type { Step } from "../../jobs/step.js";
-import { checkRegion, Runner, type Finish } from "../runner.js";
-import { checkImage, type StreamingHash } from "./digest.js";
-import { JOURNAL_SIZE, Ledger } from "./ledger.js";
-import { signedBytes, type Manifest } from "./manifest.js";
-import { checkHashes, receiver, type Receiver, type ReceiverOptions } from "./receiver.js";
-import { BLOCK } from "./slot-writer.js";
-import { UPDATES_MAGIC, type UpdateState } from "./state.js";
+import { mounting } from "../journal/mount.js";
 import { SECTOR } from "../sizes.js";
+import { checkOptions, isDowngrade, type ReceiverOptions } from "./admission.js";
+import { canCheck, checkingImage, reading, type StreamingHash } from "./digest.js";
+import { BLOCK } from "./download.js";
+import { changing, inTurn, JOURNAL_SIZE, Ledger, recording, type Part } from "./ledger.js";
+import { signedBytes, type Manifest } from "./manifest.js";
+import { openLedger } from "./open.js";
+import { receiver, type Destination, type Receiver } from "./receiver.js";
+import { copyOf, UPDATES_MAGIC, type UpdateState } from "./state.js";
 
 export { signedBytes };
 export type { Manifest, StreamingHash };
@@ -33,7 +38,7 @@ export interface Updates extends Receiver {
   check(): Promise<void>;
   /**
    * Call at each start. Counts an attempt for the candidate, or rolls it back if it has had its
-   * attempts or is damaged. Gives the image to run, if there is one.
+   * attempts, is damaged or would be a downgrade. Gives the image to run, if there is one.
    */
   boot(): Promise<Manifest | undefined>;
   /** Keeps the image on trial for good. Gives false if none is, so it may be called at every start. */
@@ -42,83 +47,150 @@ export interface Updates extends Receiver {
   rollback(): Promise<void>;
 }
 
+/**
+ * `limit` is the size of a slot.
+ * @internal
+ */
+interface Slots extends Destination {
+  maxAttempts: number;
+  /** The image to run, and the state that it holds for. Versions are too slow to compare at each read. */
+  chosen?: Manifest;
+  chosenFor?: UpdateState;
+}
+
+function isPending(state: UpdateState): boolean {
+  return state.state === "staged" || state.state === "trial";
+}
+
+/** Passes over an image that is older than firmware which has come by cable. */
+function choose(options: ReceiverOptions, state: UpdateState): Manifest | undefined {
+  const running = options.runningVersion;
+  const candidate = state.candidate as Manifest;
+  const confirmed = state.confirmed;
+  if (isPending(state) && !isDowngrade(options, candidate, running)) return candidate;
+  const failedItsTrial = state.state === "rolledBack" && candidate.version === running;
+  if (confirmed && (failedItsTrial || !isDowngrade(options, confirmed, running))) return confirmed;
+}
+
+function imageToRun(slots: Slots): Manifest | undefined {
+  const state = slots.ledger.shared.shown;
+  if (slots.chosenFor !== state) slots.chosen = choose(slots.options, state);
+  slots.chosenFor = state;
+  return slots.chosen;
+}
+
+function addressOf(slots: Slots, image: Manifest): number {
+  const state = slots.ledger.shared.shown;
+  return (image === state.candidate ? state.slot : 1 - state.slot) * slots.limit;
+}
+
+function checking(slots: Slots, image: Manifest): TaskOf<boolean> {
+  return checkingImage(slots.ledger, slots.options, addressOf(slots, image), image);
+}
+
+/** A call that reads the image to run. It writes nothing, so it works on protected flash. */
+function withImage(slots: Slots, use: (image: Manifest, job: Task) => Task | void): Job {
+  const ledger = slots.ledger;
+  const start: Part = (job) => {
+    ledger.publish();
+    return use(imageToRun(slots) || fail("STATE", "there is no image"), job);
+  };
+  return inTurn([() => (ledger.isStale() ? mounting(ledger) : undefined), start]);
+}
+
+function readJob(slots: Slots, offset: number, into: number | Uint8Array): Job {
+  return withImage(slots, (image, job) => {
+    const given = into instanceof Uint8Array;
+    checkRange(image.size, offset, given ? into.length : into, 1);
+    const target = (job.result = given ? into : new Uint8Array(into));
+    return reading(slots.ledger, addressOf(slots, image) + offset, target);
+  });
+}
+
+function checkJob(slots: Slots): Job {
+  return withImage(slots, (image) => {
+    if (!canCheck(slots.options, image)) fail("UNSUPPORTED", "this image needs createSha256");
+    const check = checking(slots, image);
+    return inTurn([
+      () => check,
+      () => (check.result ? undefined : fail("VERIFY", "the image is damaged")),
+    ]);
+  });
+}
+
+function bootJob(slots: Slots): Job {
+  const ledger = slots.ledger;
+  const decide = () => {
+    const state = ledger.current;
+    if (!isPending(state)) return;
+    const candidate = state.candidate as Manifest;
+    const attempts = state.attempts + 1;
+    const verdict = (sound?: boolean) =>
+      recording(ledger, sound ? { state: "trial", attempts } : { state: "rolledBack" });
+    if (attempts > slots.maxAttempts || imageToRun(slots) !== candidate) return verdict(false);
+    // It was checked when it was staged.
+    if (!canCheck(slots.options, candidate)) return verdict(true);
+    const check = checking(slots, candidate);
+    return inTurn([() => check, () => verdict(check.result)]);
+  };
+  return changing(ledger, [decide, (job) => void (job.result = copyOf(imageToRun(slots)))]);
+}
+
+function confirmJob(slots: Slots): Job {
+  const ledger = slots.ledger;
+  const confirm: Part = (job) => {
+    const state = ledger.current;
+    job.result = state.state === "trial" && imageToRun(slots) === state.candidate;
+    if (!job.result) return;
+    return recording(ledger, {
+      state: "confirmed",
+      slot: 1 - state.slot,
+      confirmed: state.candidate,
+      candidate: undefined,
+      received: 0,
+    });
+  };
+  return changing(ledger, [confirm]);
+}
+
+function rollbackJob(ledger: Ledger): Job {
+  const rollBack = () => {
+    if (!ledger.current.candidate) fail("STATE", "there is no candidate");
+    return recording(ledger, { state: "rolledBack" });
+  };
+  return changing(ledger, [rollBack]);
+}
+
+function slotsOf(region: Region, options: UpdateOptions): Slots {
+  checkOptions(options);
+  const maxAttempts = options.maxAttempts ?? 3;
+  checkType(maxAttempts, "number", "maxAttempts");
+  if ((maxAttempts & 0xff) !== maxAttempts || !maxAttempts)
+    fail("RANGE", "maxAttempts is 1 to 255");
+  const ledger = new Ledger(region, options, UPDATES_MAGIC);
+  const half = (region.size - JOURNAL_SIZE) / 2;
+  const limit = half - (half % (half < LARGE_SLOT ? SECTOR : BLOCK));
+  return { ledger, options, limit, maxAttempts, imageAddress: () => ledger.current.slot * limit };
+}
+
+function updatesOf(slots: Slots): Updates {
+  const ledger = slots.ledger;
+  const queue = ledger.queue;
+  const calls: Omit<Updates, keyof Receiver> = {
+    status: () => copyOf(Object.assign({ image: imageToRun(slots) }, ledger.shared.shown)),
+    read: (offset, into) => queue.call(readJob, slots, offset, into),
+    check: () => queue.call(checkJob, slots),
+    boot: () => queue.call(bootJob, slots),
+    confirm: () => queue.call(confirmJob, slots),
+    rollback: () => queue.call(rollbackJob, ledger),
+  };
+  return Object.assign(receiver(slots, slots.limit), calls);
+}
+
 function start(region: Region, options: UpdateOptions, wipe: boolean): Promise<Updates> {
-  const io = new Runner(region);
-  return io.run((opened, reject) => {
-    checkHashes(options);
-    checkRegion(region, 4);
-    const maxAttempts = options.maxAttempts ?? 3;
-    if ((maxAttempts & 0xff) !== maxAttempts || !maxAttempts)
-      fail("RANGE", "maxAttempts is 1 to 255");
-    const half = (region.size - JOURNAL_SIZE) / 2;
-    const slotSize = half - (half % (half < LARGE_SLOT ? SECTOR : BLOCK));
-    const ledger = new Ledger(io, UPDATES_MAGIC, options);
-
-    const isPending = () => ["staged", "trial"].includes(ledger.current.state);
-    const image = () => (isPending() ? ledger.current.candidate : ledger.current.confirmed);
-    const imageAddress = () =>
-      (isPending() ? ledger.current.slot : 1 - ledger.current.slot) * slotSize;
-    const required = () => image() || fail("STATE", "there is no image");
-    const check = (next: (matches: boolean) => Step | void) =>
-      checkImage(io, options, imageAddress(), required(), next);
-    const job = <T>(step: (finish: Finish<T>) => Step | void) =>
-      io.run<T>((finish) => ledger.ready(() => step(finish)));
-
-    const receiving = receiver(io, ledger, options, slotSize, {
-      slotSize,
-      prepare: (next) => next,
-      handOver: (_, next) => next,
-    });
-    const updates: Updates = Object.assign(receiving, {
-      status: () => Object.assign({ image: image() }, ledger.current),
-
-      read: (offset: number, into: number | Uint8Array) =>
-        io.run<Uint8Array>((finish) => () => {
-          checkRange(required().size, offset, into instanceof Uint8Array ? into.length : into, 1);
-          return io.read(imageAddress() + offset, into, finish);
-        }),
-
-      check: () =>
-        io.run<void>(
-          (finish) => () =>
-            check((matches) => (matches ? finish() : fail("VERIFY", "the image is damaged"))),
-        ),
-
-      boot: () =>
-        job<Manifest | undefined>((finish) => {
-          const attempts = ledger.current.attempts + 1;
-          const done = () => finish(image());
-          const decide = (sound: boolean) =>
-            ledger.record(sound ? { state: "trial", attempts } : { state: "rolledBack" }, done);
-          return !isPending() ? done : attempts > maxAttempts ? decide(false) : check(decide);
-        }),
-
-      confirm: () =>
-        job<boolean>((finish) => {
-          const now = ledger.current;
-          if (now.state !== "trial") return finish(false);
-          return ledger.record(
-            {
-              state: "confirmed",
-              slot: 1 - now.slot,
-              confirmed: now.candidate,
-              candidate: undefined,
-              received: 0,
-            },
-            () => finish(true),
-          );
-        }),
-
-      rollback: () =>
-        job<void>((finish) => {
-          if (!ledger.current.candidate) fail("STATE", "there is no candidate");
-          return ledger.record({ state: "rolledBack" }, finish);
-        }),
-    });
-
-    const open = ledger.open(() => opened(updates), reject);
-    io.wiped = wipe;
-    return wipe ? () => io.change(region.size - JOURNAL_SIZE, JOURNAL_SIZE, open) : open;
+  return new Promise((resolve, reject) => {
+    const slots = slotsOf(region, options);
+    openLedger(slots.ledger, wipe).then(() => resolve(updatesOf(slots)), reject);
   });
 }
 

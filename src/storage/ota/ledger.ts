@@ -1,59 +1,131 @@
-import { crc32 } from "../../common/bytes.js";
-import type { Step } from "../../jobs/step.js";
-import { Journal, type Fill } from "../journal.js";
-import { type Runner, type StorageOptions } from "../runner.js";
-import { decodeState, encodeState, type UpdateState } from "./state.js";
+/** The durable state of updating, and how a call gets at it. */
+
+import { goOn, type Job, type Task } from "../../jobs/task.js";
+import type { Shared } from "../../region/medium.js";
+import type { Region } from "../../region/region.js";
+import { PAYLOAD } from "../journal/format.js";
+import { Journal, type Snapshot } from "../journal/journal.js";
+import { preparing, retryOnce, type Retrying } from "../journal/open.js";
+import { committing, recordAtTail, rewriting } from "../journal/write.js";
 import { SECTOR } from "../sizes.js";
+import type { StorageOptions } from "../store.js";
+import type { Download } from "./download.js";
+import { decodeState, EMPTY, encodeState, type UpdateState } from "./state.js";
 
 /** The journal is the last two sectors of the region. */
 export const JOURNAL_SIZE = 2 * SECTOR;
 
-const EMPTY: UpdateState = { state: "empty", slot: 0, attempts: 0, received: 0 };
+/** @internal */
+interface SharedUpdates extends Shared {
+  /** What `status` shows, on any handle: the last state that one of them knew to be on the flash. */
+  shown: UpdateState;
+  /** From an accepted `begin` until the next, or until a failure. */
+  download?: Download;
+}
 
-/**
- * The durable state of updating. `current` changes only once the flash says the same.
- * @internal
- */
-export class Ledger {
+/** @internal */
+export class Ledger extends Journal {
+  declare readonly shared: SharedUpdates;
+  /** Changes only once the flash says the same. */
   current = EMPTY;
-  private readonly journal: Journal;
 
-  constructor(io: Runner, magic: number, options: StorageOptions) {
-    this.journal = new Journal(io, magic, options.crc32 || crc32, io.region.size - JOURNAL_SIZE);
+  constructor(region: Region, options: StorageOptions, magic: number) {
+    super(region, 4, options, magic, SECTOR);
   }
 
-  open(next: Step, onFailure: (failure: unknown) => void): Step {
-    return this.journal.open(this.filler(), (then) => this.replay(then), next, onFailure);
+  forget(): void {
+    this.current = EMPTY;
   }
 
-  /** The first step of a job. After a failure it reads the state anew. */
-  ready(next: Step): Step {
-    const journal = this.journal;
-    const repair = () => journal.repair(this.filler(), next);
-    return () => (journal.io.stale ? journal.mount(() => this.replay(repair)) : repair);
+  replay(record: Uint8Array): void {
+    this.current = decodeState(record.subarray(PAYLOAD, record.length - 4), this.current);
   }
 
-  record(change: Partial<UpdateState>, next: Step): Step {
-    const state = Object.assign({}, this.current, change);
-    const done = () => ((this.current = state), next);
-    // Every change of phase repeats the text, so that one damaged record cannot pair a phase with
-    // the wrong image.
-    const payload = encodeState(state, !!change.state);
-    return this.journal.commit(payload, done, () => this.journal.rewrite(this.filler(state), done));
-  }
-
-  private filler(state?: UpdateState): Fill {
-    return (add, next) => {
-      if ((state || this.current) === EMPTY) return next;
-      // Twice, because nothing else in the new bank says which image is confirmed.
-      const payload = encodeState(state || this.current, true);
-      return add(payload, () => add(payload, next));
+  snapshot(next?: UpdateState): Snapshot {
+    const state = next || this.current;
+    // Twice, because nothing else in the new bank says which image is confirmed.
+    let copies = state === EMPTY ? 0 : 2;
+    return {
+      payloadAt: () => (copies-- ? encodeState(state, true) : undefined),
+      adopt: () => (this.current = state),
     };
   }
 
-  private replay(next: Step): Step {
-    let state = EMPTY;
-    const apply = (payload: Uint8Array) => (state = decodeState(payload, state));
-    return this.journal.each(apply, () => ((this.current = state), next));
+  /** Says that `current` is whole, and agrees with the flash. */
+  publish(): void {
+    this.shared.shown = this.current;
+    this.settle();
   }
+}
+
+/** @internal */
+interface Recording extends Retrying {
+  journal: Ledger;
+  next: UpdateState;
+  withText: boolean;
+}
+
+/** Changes the state, wholly or not at all. */
+export function recording(ledger: Ledger, change: Partial<UpdateState>): Task {
+  const task: Recording = {
+    step: commit,
+    restart: commit,
+    caught: retryOnce,
+    journal: ledger,
+    next: Object.assign({}, ledger.current, change),
+    // Every change of phase repeats the text, so that one damaged record cannot pair a phase with
+    // the wrong image.
+    withText: !!change.state,
+  };
+  return task;
+}
+
+function commit(task: Recording): Task {
+  const ledger = task.journal;
+  const first = preparing(ledger);
+  if (first) return first;
+  const payload = encodeState(task.next, task.withText);
+  const record = recordAtTail(ledger, payload);
+  if (!record) return rewrite(task);
+  const written = committing(ledger, record);
+  const judge = () => {
+    if (!written.result) return rewrite(task);
+    ledger.tail += record.length;
+    ledger.current = task.next;
+    ledger.publish();
+  };
+  return goOn(task, judge, written);
+}
+
+function rewrite(task: Recording): Task {
+  const ledger = task.journal;
+  const snapshot = ledger.snapshot(task.next);
+  return goOn(task, () => ledger.publish(), rewriting(ledger, snapshot));
+}
+
+/** One step of a rare call. The task that it may give runs before the next part. */
+export type Part = (task: Task) => Task | void;
+
+/** @internal */
+interface InTurn extends Job {
+  parts: (Part | undefined)[];
+}
+
+/** Runs the parts in order. Their closures cost too much for work that is done often. */
+export function inTurn(parts: (Part | undefined)[]): Job {
+  const job: InTurn = { step: nextPart, parts, deferred: true };
+  return job;
+}
+
+function nextPart(job: InTurn): Task | void {
+  if (!job.parts.length) return;
+  const part = job.parts.shift();
+  return (part && part(job)) || job;
+}
+
+/** A call that may write. After a failure, or another handle's change, it reads the state anew. */
+export function changing(ledger: Ledger, parts: (Part | undefined)[]): Job {
+  const prepare = () => preparing(ledger) || ledger.publish();
+  parts.unshift(() => ({ step: prepare }));
+  return inTurn(parts);
 }

@@ -1,5 +1,7 @@
-import { encodeText } from "../../common/text.js";
 import { fail } from "../../common/errors.js";
+import { encodeText } from "../../common/text.js";
+import { optionsOf } from "../../common/values.js";
+import { fromHex } from "./hex.js";
 
 /** Describes an image. It needs `chain` or `sha256`; digests and the signature are hex. */
 export interface Manifest {
@@ -12,25 +14,12 @@ export interface Manifest {
   signature?: string;
 }
 
-export function toHex(bytes: Uint8Array): string {
-  let hex = "";
-  bytes.forEach((byte) => (hex += byte.toString(16).padStart(2, "0")));
-  return hex;
-}
-
-/** Nothing, unless `hex` is whole bytes of hex. */
-export function fromHex(hex: unknown): Uint8Array | undefined {
-  if (typeof hex !== "string") return;
-  const bytes = new Uint8Array(hex.length >> 1).map((_, i) => parseInt(hex.substr(2 * i, 2), 16));
-  return toHex(bytes) === hex.toLowerCase() ? bytes : undefined;
-}
-
 /** The four lines that identify an image. An absent manifest, or digest, has empty ones. */
 export function linesOf(manifest?: Manifest): string {
-  const fields = manifest
-    ? [manifest.version, manifest.size, manifest.chain || "", manifest.sha256 || ""]
-    : ["", "", "", ""];
-  return fields.join("\n") + "\n";
+  if (!manifest) return "\n\n\n\n";
+  return [manifest.version, manifest.size, manifest.chain || "", manifest.sha256 || "", ""].join(
+    "\n",
+  );
 }
 
 export function fromLines(lines: string[]): Manifest | undefined {
@@ -41,40 +30,35 @@ export function fromLines(lines: string[]): Manifest | undefined {
   return manifest;
 }
 
+function isVersion(version: unknown): version is string {
+  if (typeof version !== "string" || !version || version.length > 64) return false;
+  for (const character of version) if (character < " " || character > "~") return false;
+  return true;
+}
+
+function digestLine(hex: string | undefined, name: string): string {
+  if (hex === undefined) return "";
+  if (!fromHex(hex) || hex.length !== 64)
+    fail("ARGUMENT", `manifest.${name} must be 64 hex digits`);
+  return hex.toLowerCase();
+}
+
 /** A checked copy, with the digests in lower case and no signature. */
 export function canonical(manifest: Manifest): Manifest {
-  const isDigest = (hex?: string) => hex === undefined || (fromHex(hex) && hex.length === 64);
-  const valid =
-    manifest &&
-    typeof manifest.version === "string" &&
-    manifest.version.length <= 64 &&
-    /^[ -~]+$/.test(manifest.version) &&
-    (manifest.chain || manifest.sha256) &&
-    isDigest(manifest.chain) &&
-    isDigest(manifest.sha256);
-  if (!valid) fail("ARGUMENT", "a manifest needs an ASCII version and a hex chain or sha256");
-  if (manifest.size >>> 0 !== manifest.size || !manifest.size) fail("RANGE", "bad image size");
-  const lines = linesOf(manifest).toLowerCase().split("\n");
-  lines[0] = manifest.version;
-  return fromLines(lines) as Manifest;
+  const given = optionsOf(manifest, "manifest");
+  const version = given.version;
+  const size = given.size;
+  if (!isVersion(version)) fail("ARGUMENT", "manifest.version must be 1 to 64 ASCII characters");
+  const chain = digestLine(given.chain, "chain");
+  const sha256 = digestLine(given.sha256, "sha256");
+  if (!chain && !sha256) fail("ARGUMENT", "a manifest needs chain or sha256");
+  if (typeof size !== "number" || size >>> 0 !== size || !size) {
+    fail("RANGE", "manifest.size must be a number of bytes");
+  }
+  return fromLines([version, `${size}`, chain, sha256]) as Manifest;
 }
 
 /** The bytes that a signature covers. They bind the version, the size and the digests. */
 export function signedBytes(manifest: Manifest): Uint8Array {
   return encodeText("spi-nor-ota-1\n" + linesOf(canonical(manifest)));
-}
-
-/**
- * Orders versions by their dotted numbers, with "1.2-rc" before "1.2". One that cannot be
- * compared counts as older, and so does another pre-release of the same numbers.
- */
-export function isOlder(version: string, than: string): boolean {
-  const numbers = (text: string) => text.replace(/^v/, "").split("+")[0].split("-")[0].split(".");
-  const ours = numbers(version);
-  const theirs = numbers(than);
-  for (let i = 0; i < ours.length || i < theirs.length; i++) {
-    const difference = +(ours[i] || 0) - +(theirs[i] || 0);
-    if (difference !== 0) return version !== than && !(difference > 0);
-  }
-  return version !== than && version.split("+")[0].includes("-");
 }

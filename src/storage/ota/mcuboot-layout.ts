@@ -5,8 +5,9 @@
  */
 
 import { fail } from "../../common/errors.js";
+import { checkType } from "../../common/values.js";
 import { SECTOR } from "../sizes.js";
-import { fromHex } from "./manifest.js";
+import { fromHex } from "./hex.js";
 
 export const MAGIC_SIZE = 16;
 
@@ -47,8 +48,8 @@ export interface SlotLayout {
 }
 
 function checkCount(name: string, count: number | undefined, unit: number): void {
-  if (count === undefined) return;
-  if (typeof count !== "number") fail("ARGUMENT", `${name} must be a number`);
+  if (count === undefined || count === null) return;
+  checkType(count, "number", name);
   if (!(count > 0) || count % unit !== 0)
     fail("RANGE", `${name} is a multiple of ${unit}, from ${unit}`);
 }

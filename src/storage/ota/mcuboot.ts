@@ -1,167 +1,197 @@
 /**
  * Receives an imgtool image into MCUboot's secondary slot. The region is that slot, followed by
- * two sectors for the journal. MCUboot itself does the swap, the trial and the rollback.
+ * two sectors for the journal. MCUboot itself does the swap, the trial and the revert.
+ *
+ * The magic number in the slot's trailer asks for the swap, which erases it and leaves the image
+ * to revert to in the slot. So the magic is only ever on the flash in two states of the journal:
+ *
+ * - "staged". If the magic is gone, MCUboot has had the slot.
+ * - "receiving" with all bytes received, which covers the writing of the magic and its erasing.
+ *   If the slot no longer holds the candidate, MCUboot has had it.
  */
 
-import { sameBytes } from "../../common/bytes.js";
-import { fail } from "../../common/errors.js";
+import { isBlank, sameBytes } from "../../common/bytes.js";
+import { codeOf, fail } from "../../common/errors.js";
+import { optionalCallback } from "../../common/values.js";
+import { finish, goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
-import type { Step } from "../../jobs/step.js";
-import { viewOf } from "../header.js";
-import { checkRegion, Runner, type Finish } from "../runner.js";
-import { checkImage, DIGEST_SIZE, type Hashes } from "./digest.js";
-import { JOURNAL_SIZE, Ledger } from "./ledger.js";
-import { fromHex, toHex } from "./manifest.js";
-import { checkHashes, receiver, type Receiver, type ReceiverOptions } from "./receiver.js";
-import { MCUBOOT_MAGIC, TRAILER_MAGIC_SIZE, type UpdateState } from "./state.js";
-import { SECTOR } from "../sizes.js";
+import { erasingChecked, writing, type Write } from "../checked.js";
+import { checkWritten } from "../journal/write.js";
+import { checkOptions, type ReceiverOptions } from "./admission.js";
+import { checkingImage } from "./digest.js";
+import { changing, inTurn, JOURNAL_SIZE, Ledger, recording } from "./ledger.js";
+import { inspecting, type ImageHashes } from "./mcuboot-image.js";
+import {
+  MAGIC_SIZE,
+  slotLayout,
+  type BootloaderOptions,
+  type SlotLayout,
+} from "./mcuboot-layout.js";
+import { openLedger } from "./open.js";
+import { receiver, type Destination, type Receiver } from "./receiver.js";
+import { copyOf, MCUBOOT_MAGIC, type UpdateState } from "./state.js";
 
-const IMAGE_MAGIC = 0x96f3b83d;
-const IMAGE_HEADER_SIZE = 32;
-const ENCRYPTED_FLAGS = 0x0c;
-const TLV_MAGIC = 0x6907;
-const PROTECTED_TLV_MAGIC = 0x6908;
-const TLV_SHA256 = 0x10;
-
-export interface McubootOptions extends ReceiverOptions {
+export interface McubootOptions extends ReceiverOptions, BootloaderOptions, ImageHashes {
   /** Asks for a permanent swap. Otherwise MCUboot reverts unless the new image confirms itself. */
   permanent?: boolean;
-  /** The bootloader's BOOT_MAX_ALIGN: 8 (the default), 16 or 32. */
-  maxAlign?: number;
-  /** Sectors at the slot's end that the image must leave to the trailer. 1 unless given. */
-  trailerSectors?: number;
 }
 
 export interface Mcuboot extends Receiver {
   status(): UpdateState;
-  /** Says that MCUboot is done with the slot: the staged image is confirmed, or was reverted. */
+  /**
+   * Says that MCUboot is done with the slot: the staged image is confirmed, or was reverted.
+   * It does nothing while that image still waits for the restart.
+   */
   release(): Promise<void>;
+  /** Withdraws the staged image, or one that is being received. Gives false if there is none. */
+  cancel(): Promise<boolean>;
 }
 
-function trailerMagic(align: number): Uint8Array {
-  const withAlign = toHex(new Uint8Array([align, 0])) + "2de15d29410b8d77679c110f1f8a";
-  return fromHex(align === 8 ? "77c295f360d2ef7f3552500f2cb67980" : withAlign) as Uint8Array;
+/** @internal */
+interface Slot extends Destination {
+  options: McubootOptions;
+  layout: SlotLayout;
 }
 
-/** Checks the image's header, and its SHA-256 TLV against the header, body and protected TLVs. */
-function checkStructure(
-  io: Runner,
-  hashes: Hashes,
-  size: number,
-  next: Step,
-  rejected: (why: string) => Step,
-): Step {
-  const fields = (at: number, length: number, then: (view: DataView) => Step): Step =>
-    at + length > size
-      ? rejected("the MCUboot image is cut short")
-      : io.read(at, length, (bytes) => then(viewOf(bytes)));
+function hasMagic(slot: Slot): boolean {
+  return sameBytes(slot.ledger.readSteady(slot.layout.magicAt, MAGIC_SIZE), slot.layout.magic);
+}
 
-  const findHash = (hashed: number, at: number, end: number): Step => {
-    if (at + 4 > end) return rejected("the MCUboot image has no SHA-256 TLV");
-    return fields(at, 4, (tlv) => {
-      const length = tlv.getUint16(2, true);
-      if (
-        tlv.getUint16(0, true) !== TLV_SHA256 ||
-        length !== DIGEST_SIZE ||
-        at + 4 + length > end
-      ) {
-        return findHash(hashed, at + 4 + length, end);
-      }
-      return io.read(at + 4, length, (digest) =>
-        checkImage(
-          io,
-          hashes,
-          0,
-          { version: "", size: hashed, sha256: toHex(digest) },
-          (matches) =>
-            matches ? next : rejected("the MCUboot image does not match its SHA-256 TLV"),
-        ),
-      );
-    });
+function wasTaken(slot: Slot): boolean {
+  return slot.ledger.current.state === "staged" && !hasMagic(slot);
+}
+
+/** Notes as staged what MCUboot has taken, or will take, without the journal saying so. */
+function catchingUp(slot: Slot): Task | void {
+  const ledger = slot.ledger;
+  const state = ledger.current;
+  if (state.state === "staged") return;
+  const candidate = state.state === "receiving" ? state.candidate : undefined;
+  const received = candidate ? candidate.size : 0;
+  const note = () => recording(ledger, { state: "staged", candidate, received });
+  // A magic in any other state is from before a format, or from another program.
+  if (!candidate || state.received < received) return hasMagic(slot) ? note() : undefined;
+  if (hasMagic(slot)) return;
+
+  // A swap using offset fills the first sector, and may leave a small candidate whole.
+  const imageAt = slot.layout.imageAt;
+  if (imageAt && !isBlank(ledger.readSteady(0, MAGIC_SIZE), 0, MAGIC_SIZE)) return note();
+  const check = checkingImage(ledger, slot.options, imageAt, candidate);
+  return inTurn([() => check, () => (check.result ? undefined : note())]);
+}
+
+/** Runs a checked write or erase of the slot, which leaves the journal as it was. */
+function surely(ledger: Ledger, change: TaskOf<boolean>): Task {
+  const judge = () => {
+    checkWritten(change);
+    ledger.settle();
   };
+  return inTurn([() => change, judge]);
+}
 
-  return fields(0, IMAGE_HEADER_SIZE, (header) => {
-    const headerSize = header.getUint16(8, true);
-    if (header.getUint32(0, true) !== IMAGE_MAGIC || headerSize < IMAGE_HEADER_SIZE) {
-      return rejected("the image has no MCUboot header");
-    }
-    if (header.getUint32(16, true) & ENCRYPTED_FLAGS)
-      return rejected("an encrypted image cannot be checked");
-    const bodyEnd = headerSize + header.getUint32(12, true);
-    const protectedSize = header.getUint16(10, true);
-    const hashed = bodyEnd + protectedSize;
-    const readTlvs = () =>
-      fields(hashed, 4, (info) => {
-        const end = hashed + info.getUint16(2, true);
-        const valid = info.getUint16(0, true) === TLV_MAGIC && end <= size;
-        return valid
-          ? findHash(hashed, hashed + 4, end)
-          : rejected("the MCUboot TLVs are malformed");
-      });
-    if (!protectedSize) return readTlvs;
-    return fields(bodyEnd, 4, (info) =>
-      info.getUint16(0, true) === PROTECTED_TLV_MAGIC && info.getUint16(2, true) === protectedSize
-        ? readTlvs
-        : rejected("the protected MCUboot TLVs are malformed"),
-    );
-  });
+/** Erases the trailer. That comes before any other change, so that MCUboot never sees half an image. */
+function withdrawing(slot: Slot): Task {
+  const ledger = slot.ledger;
+  const trailerAt = slot.layout.imageAt + slot.limit;
+  const unstage = () => {
+    if (wasTaken(slot)) fail("BUSY", "MCUboot may still need the slot: call release first");
+    const state = ledger.current;
+    if (state.state === "staged" && state.candidate)
+      return recording(ledger, { state: "receiving" });
+  };
+  return inTurn([
+    () => catchingUp(slot),
+    unstage,
+    () => surely(ledger, erasingChecked(ledger, trailerAt, ledger.firstBank - trailerAt)),
+  ]);
+}
+
+/** In offset mode MCUboot erases a slot whose first sector has a header, as the last swap left it. */
+function clearing(slot: Slot): Task {
+  const ledger = slot.ledger;
+  const spare = slot.layout.imageAt;
+  const eraseSpare = () => (spare ? surely(ledger, erasingChecked(ledger, 0, spare)) : undefined);
+  return inTurn([() => withdrawing(slot), eraseSpare]);
+}
+
+function handingOver(slot: Slot, size: number): Task {
+  const ledger = slot.ledger;
+  const layout = slot.layout;
+  const trailer: Write[] = [[layout.magicAt, layout.magic]];
+  if (slot.options.permanent) trailer.unshift([layout.imageOkAt, new Uint8Array([1])]);
+  return inTurn([
+    () => recording(ledger, { state: "receiving", received: size }),
+    () => surely(ledger, writing(ledger, trailer)),
+  ]);
+}
+
+function releaseJob(slot: Slot): Job {
+  const ledger = slot.ledger;
+  return changing(ledger, [
+    () => catchingUp(slot),
+    () => (wasTaken(slot) ? recording(ledger, { state: "empty", received: 0 }) : undefined),
+  ]);
+}
+
+function cancelJob(slot: Slot): Job {
+  const ledger = slot.ledger;
+  const cancel = (job: Task) => {
+    job.result = ledger.current.state !== "empty";
+    if (!job.result) return;
+    ledger.shared.download = undefined;
+    return inTurn([
+      () => withdrawing(slot),
+      () => recording(ledger, { state: "empty", candidate: undefined, received: 0 }),
+    ]);
+  };
+  return changing(ledger, [cancel]);
+}
+
+/** On flash that cannot be written the slot still opens. Each call that changes it catches up too. */
+function catchingUpAtOpen(slot: Slot): Task {
+  const caught = (task: Task, failure: unknown) => {
+    if (codeOf(failure) !== "VERIFY" && codeOf(failure) !== "PROTECTED") throw failure;
+    return goOn(task, finish);
+  };
+  return { step: (task) => goOn(task, finish, catchingUp(slot)), caught };
+}
+
+function slotOf(region: Region, options: McubootOptions): Slot {
+  checkOptions(options);
+  optionalCallback(options.createSha384, "createSha384");
+  optionalCallback(options.createSha512, "createSha512");
+  if (!options.createSha256) fail("UNSUPPORTED", "MCUboot's hash needs a streaming SHA-256");
+  if (options.refuseDowngrade && !options.runningVersion) fail("ARGUMENT", "give runningVersion");
+  const ledger = new Ledger(region, options, MCUBOOT_MAGIC);
+  const layout = slotLayout(region.size - JOURNAL_SIZE, options);
+  const slot: Slot = {
+    ledger,
+    options,
+    layout,
+    limit: layout.limit,
+    imageAddress: () => layout.imageAt,
+    clearing: () => clearing(slot),
+    inspecting: (size) => inspecting(ledger, options, layout.imageAt, size),
+    handingOver: (size) => handingOver(slot, size),
+  };
+  return slot;
+}
+
+function mcubootOf(slot: Slot): Mcuboot {
+  const ledger = slot.ledger;
+  const calls: Omit<Mcuboot, keyof Receiver> = {
+    status: () => copyOf(ledger.shared.shown),
+    release: () => ledger.queue.call(releaseJob, slot),
+    cancel: () => ledger.queue.call(cancelJob, slot),
+  };
+  return Object.assign(receiver(slot, slot.layout.fits), calls);
 }
 
 function start(region: Region, options: McubootOptions, wipe: boolean): Promise<Mcuboot> {
-  const io = new Runner(region);
-  return io.run((opened, reject) => {
-    checkHashes(options);
-    if (!options.createSha256) fail("UNSUPPORTED", "MCUboot's hash needs a streaming SHA-256");
-    if (options.refuseDowngrade && !options.runningVersion) fail("ARGUMENT", "give runningVersion");
-    const align = options.maxAlign ?? 8;
-    const trailerSectors = options.trailerSectors ?? 1;
-    if (![8, 16, 32].includes(align)) fail("RANGE", "maxAlign is 8, 16 or 32");
-    if (trailerSectors >>> 0 !== trailerSectors || !trailerSectors)
-      fail("RANGE", "bad trailerSectors");
-    checkRegion(region, 3 + trailerSectors);
-
-    const slotSize = region.size - JOURNAL_SIZE;
-    const capacity = slotSize - trailerSectors * SECTOR;
-    const magic = trailerMagic(align);
-    const magicAt = slotSize - TRAILER_MAGIC_SIZE;
-    const imageOkAt = magicAt - align - ((magicAt - align) % align);
-    const ledger = new Ledger(io, MCUBOOT_MAGIC, options);
-
-    // The trailer goes before anything else changes, so that MCUboot never sees half an image.
-    const prepare = (next: Step) =>
-      io.read(magicAt, TRAILER_MAGIC_SIZE, (found) => {
-        const eraseTrailer = () => io.call("erase", capacity, slotSize - capacity, next);
-        if (ledger.current.state !== "staged") return eraseTrailer;
-        // Without its trailer, the staged image has been swapped for the one to revert to.
-        if (!sameBytes(found, magic))
-          fail("BUSY", "MCUboot may still need the slot: call release first");
-        return ledger.record({ state: "receiving" }, eraseTrailer);
-      });
-    const writeMagic = (next: Step) => () => io.change(magicAt, magic, next);
-    const writeTrailer = (next: Step) =>
-      options.permanent
-        ? () => io.change(imageOkAt, new Uint8Array([1]), writeMagic(next))
-        : writeMagic(next);
-
-    const receiving = receiver(io, ledger, options, capacity, {
-      slotSize,
-      prepare,
-      handOver: (size, next, rejected) =>
-        checkStructure(io, options, size, writeTrailer(next), rejected),
-    });
-    const release = (finish: Finish<void>) =>
-      ledger.ready(() =>
-        ledger.current.state === "staged"
-          ? ledger.record({ state: "empty", received: 0 }, finish)
-          : finish(),
-      );
-    const mcuboot = Object.assign(receiving, {
-      status: () => Object.assign({}, ledger.current),
-      release: () => io.run(release),
-    });
-    const open = ledger.open(() => opened(mcuboot), reject);
-    io.wiped = wipe;
-    return wipe ? () => io.change(slotSize, JOURNAL_SIZE, open) : open;
+  return new Promise((resolve, reject) => {
+    const slot = slotOf(region, options);
+    const opened = openLedger(slot.ledger, wipe, () => catchingUpAtOpen(slot));
+    opened.then(() => resolve(mcubootOf(slot)), reject);
   });
 }
 

@@ -1,157 +1,201 @@
-import { fail } from "../../common/errors.js";
-import { toBytes } from "../../common/values.js";
-import type { Step } from "../../jobs/step.js";
-import type { Runner, StorageOptions } from "../runner.js";
-import { checkImage, type Hashes } from "./digest.js";
-import type { Ledger } from "./ledger.js";
-import { canonical, fromHex, isOlder, linesOf, signedBytes, type Manifest } from "./manifest.js";
-import { SlotWriter } from "./slot-writer.js";
+/** The calls that receive an image, for the two-slot layout and MCUboot's alike. */
 
-export interface ReceiverOptions extends Hashes, StorageOptions {
-  /** With this set, an image is taken only if it returns true for the manifest's signature. */
-  verify?(message: Uint8Array, signature: Uint8Array): boolean | Promise<boolean>;
-  /** Refuses a version older than the confirmed image's, or than `runningVersion`. */
-  refuseDowngrade?: boolean;
-  runningVersion?: string;
-  /** Called after each `write`. */
-  onProgress?(received: number, size: number): void;
-}
+import { coded, fail } from "../../common/errors.js";
+import { checkType, toBytes, type Data } from "../../common/values.js";
+import { goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
+import { preparing } from "../journal/open.js";
+import { SECTOR } from "../sizes.js";
+import { admitVersion, checkingSignature, type ReceiverOptions } from "./admission.js";
+import { canCheck, checkingImage } from "./digest.js";
+import { Download } from "./download.js";
+import { changing, inTurn, recording, type Ledger } from "./ledger.js";
+import { canonical, linesOf, type Manifest } from "./manifest.js";
 
 export interface Receiver {
   /** The largest image that fits. */
   readonly capacity: number;
   /** Gives the offset to send from: 0, or more if this image was under way already. */
   begin(manifest: Manifest): Promise<number>;
-  /** Takes the next bytes. Wait for the promise before changing `data` or sending more. */
-  write(data: Uint8Array): Promise<void>;
+  /**
+   * Takes the bytes at `offset` of the image, or else the next ones. Those that it has already are
+   * skipped, and a gap gives RANGE with the `offset` to send from. Leave `data` alone meanwhile.
+   */
+  write(data: Data, offset?: number): Promise<void>;
   /** Checks the image on the flash, and stages it. After VERIFY it must be sent anew. */
   finish(): Promise<void>;
 }
 
 /**
- * What differs between the two-slot layout and MCUboot's.
+ * Where an image goes, and what that takes besides.
  * @internal
  */
-export interface Target {
-  /** Slot n starts at n times this. */
-  slotSize: number;
+export interface Destination {
+  ledger: Ledger;
+  options: ReceiverOptions;
+  /** A larger image is refused. */
+  limit: number;
+  imageAddress(): number;
   /** Runs before an image is started or resumed. */
-  prepare(next: Step): Step;
-  /** Runs once the digest matches. `rejected` follows if the image is of no use after all. */
-  handOver(size: number, next: Step, rejected: (why: string) => Step): Step;
+  clearing?(): Task;
+  /** Runs once the digest matches. A result says why the image is of no use after all. */
+  inspecting?(size: number): TaskOf<string>;
+  /** Runs last before the image counts as staged. */
+  handingOver?(size: number): Task;
 }
 
-export function checkHashes(options: Hashes): void {
-  if (!options || !options.sha256) fail("ARGUMENT", "give a sha256 function");
-}
-
-export function receiver(
-  io: Runner,
-  ledger: Ledger,
-  options: ReceiverOptions,
-  capacity: number,
-  target: Target,
-): Receiver {
-  /** Exists from an accepted `begin` until `finish`, or a failure of the flash. */
-  let writer: SlotWriter | undefined;
-  const isUnderWay = () => ["receiving", "staged"].includes(ledger.current.state);
-  const started = () => (isUnderWay() && writer) || fail("STATE", "call begin first");
-
-  const start = (manifest: Manifest, finish: (offset: number) => void): Step => {
-    const before = ledger.current;
-    if (before.state === "trial") fail("BUSY", "confirm or roll back the image on trial first");
-    for (const version of [options.runningVersion, before.confirmed && before.confirmed.version]) {
-      if (options.refuseDowngrade && version && isOlder(manifest.version, version)) {
-        fail("DOWNGRADE", `${manifest.version} is older than ${version}`);
-      }
-    }
-    const open = () => {
-      const now = ledger.current;
-      const checkpoint = (received: number, next: Step) => ledger.record({ received }, next);
-      writer = new SlotWriter(
-        io,
-        now.slot * target.slotSize,
-        manifest.size,
-        now.received,
-        checkpoint,
-      );
-      finish(now.received);
-    };
-    writer = undefined;
-    return target.prepare(() => {
-      if (isUnderWay() && linesOf(ledger.current.candidate) === linesOf(manifest)) return open;
-      return ledger.record(
-        { state: "receiving", candidate: manifest, received: 0, attempts: 0 },
-        open,
-      );
-    });
-  };
-
+export function receiver(destination: Destination, capacity: number): Receiver {
+  const queue = destination.ledger.queue;
   return {
     capacity,
-
-    begin: (given) =>
-      io.run((finish) => {
-        const manifest = canonical(given);
-        const signature = fromHex(given.signature);
-        const verify = options.verify;
-        if (manifest.size > capacity) fail("FULL", `the image is larger than ${capacity} bytes`);
-        if (!manifest.chain && !options.createSha256)
-          fail("UNSUPPORTED", "this host needs a chain");
-        const go = ledger.ready(() => start(manifest, finish));
-        const refuse = () => fail("SIGNATURE", "the manifest's signature is missing or wrong");
-        if (!verify) return go;
-        if (!signature || !signature.length) refuse();
-        return () => {
-          const verdict = new Promise((resolve) =>
-            resolve(verify(signedBytes(manifest), signature as Uint8Array)),
-          );
-          return io.once(
-            verdict,
-            (valid) => (valid === true ? go : refuse),
-            () => refuse,
-          );
-        };
-      }),
-
-    write: (given) =>
-      io.run((finish) => {
-        const data = toBytes(given, "data");
-        return ledger.ready(() => {
-          const slot = started();
-          const size = (ledger.current.candidate as Manifest).size;
-          if (slot.accepted + data.length > size) fail("RANGE", `the image has only ${size} bytes`);
-          writer = undefined;
-          return slot.accept(data, () => {
-            writer = slot;
-            if (options.onProgress) options.onProgress(slot.accepted, size);
-            finish();
-          });
-        });
-      }),
-
-    finish: () =>
-      io.run((finish) =>
-        ledger.ready(() => {
-          const slot = started();
-          const manifest = ledger.current.candidate as Manifest;
-          const missing = manifest.size - slot.accepted;
-          if (missing) fail("RANGE", `${missing} bytes of the image are missing`);
-          writer = undefined;
-          const stage = () => ledger.record({ state: "staged", received: manifest.size }, finish);
-          const rejected = (why: string) =>
-            ledger.record({ state: "receiving", received: 0 }, () => fail("VERIFY", why));
-          return checkImage(
-            io,
-            options,
-            ledger.current.slot * target.slotSize,
-            manifest,
-            (matches) =>
-              matches
-                ? target.handOver(manifest.size, stage, rejected)
-                : rejected("the image does not match its digest"),
-          );
-        }),
-      ),
+    begin: (manifest) => queue.call(beginJob, destination, manifest),
+    write: (data, offset) => queue.call(writeJob, destination, data, offset),
+    finish: () => queue.call(finishJob, destination),
   };
+}
+
+function isUnderWay(ledger: Ledger): boolean {
+  return ledger.current.state === "receiving" || ledger.current.state === "staged";
+}
+
+function downloadOf(ledger: Ledger): Download {
+  const download = ledger.shared.download;
+  if (!download || download.store !== ledger || !isUnderWay(ledger))
+    fail("STATE", "call begin first");
+  return download;
+}
+
+function beginJob(destination: Destination, given: Manifest): Job {
+  const ledger = destination.ledger;
+  const options = destination.options;
+  const manifest = canonical(given);
+  const signature = given.signature;
+  if (manifest.size > destination.limit) {
+    fail("FULL", `the image is larger than ${destination.limit} bytes`);
+  }
+  if (!canCheck(options, manifest)) fail("UNSUPPORTED", "this host needs a chain");
+
+  const admit = () => {
+    if (ledger.current.state === "trial")
+      fail("BUSY", "confirm or roll back the image on trial first");
+    admitVersion(options, manifest, ledger.current.confirmed);
+    ledger.shared.download = undefined;
+  };
+  const note = () => {
+    if (isUnderWay(ledger) && linesOf(ledger.current.candidate) === linesOf(manifest)) return;
+    return recording(ledger, { state: "receiving", candidate: manifest, received: 0, attempts: 0 });
+  };
+  const open = () => {
+    const received = (job.result = ledger.current.received);
+    ledger.shared.download = new Download(
+      ledger,
+      destination.imageAddress(),
+      manifest.size,
+      received,
+    );
+  };
+  const job = inTurn([
+    () => checkingSignature(ledger.queue, options, manifest, signature),
+    () => changing(ledger, [admit, destination.clearing, note, open]),
+  ]);
+  return job;
+}
+
+/** @internal */
+interface Write extends Job {
+  destination: Destination;
+  data: Uint8Array;
+  /** In the image. Until the job's turn, -1 stands for the next byte. */
+  from: number;
+  to: number;
+  download?: Download;
+}
+
+function writeJob(destination: Destination, data: Data, offset?: number): Job {
+  if (offset !== undefined) {
+    checkType(offset, "number", "offset");
+    if (offset >>> 0 !== offset) fail("RANGE", `${offset} is no offset`);
+  }
+  const from = offset ?? -1;
+  const job: Write = { step: startWrite, destination, data: toBytes(data, "data"), from, to: 0 };
+  return job;
+}
+
+function startWrite(job: Write): Task {
+  const ledger = job.destination.ledger;
+  const first = preparing(ledger);
+  if (first) return first;
+  const download = (job.download = downloadOf(ledger));
+  if (job.from < 0) job.from = download.accepted;
+  job.to = job.from + job.data.length;
+  if (job.from > download.accepted || job.to > download.size) refuseWrite(job, download);
+  // If the flash fails now, nothing says what it has taken.
+  ledger.shared.download = undefined;
+  return goOn(job, writePiece);
+}
+
+function refuseWrite(job: Write, download: Download): never {
+  const offset = download.accepted;
+  const why = job.from > offset ? "bytes are missing" : `the image has only ${download.size} bytes`;
+  throw Object.assign(coded("RANGE", `${why}: send from offset ${offset}`), { offset });
+}
+
+function writePiece(job: Write): Task {
+  const ledger = job.destination.ledger;
+  const download = job.download as Download;
+  const more = download.take(job.data, job.from, job.to);
+  if (typeof more === "object") return more;
+  ledger.settle();
+  if (!more) job.step = endWrite;
+  // The last sector is left to `finish`: all bytes received means that they have been checked.
+  const written = download.written;
+  if (written % SECTOR || written === download.size || written === ledger.current.received)
+    return job;
+  return recording(ledger, { received: written });
+}
+
+function endWrite(job: Write): void {
+  const options = job.destination.options;
+  const download = (job.destination.ledger.shared.download = job.download as Download);
+  try {
+    if (options.onProgress) options.onProgress(download.accepted, download.size);
+  } catch {
+    // The bytes are taken. A sender that was told otherwise would send them twice.
+  }
+}
+
+function finishJob(destination: Destination): Job {
+  const ledger = destination.ledger;
+  const start = () => {
+    const download = downloadOf(ledger);
+    const missing = download.size - download.accepted;
+    if (missing) fail("RANGE", `${missing} bytes of the image are missing`);
+    if (!download.finished) return staging(destination, download);
+  };
+  return changing(ledger, [start]);
+}
+
+function staging(destination: Destination, download: Download): Task {
+  const ledger = destination.ledger;
+  const size = download.size;
+  const manifest = ledger.current.candidate as Manifest;
+  const check = checkingImage(ledger, destination.options, download.address, manifest);
+  const inspection = destination.inspecting && destination.inspecting(size);
+  const rejecting = (why: string) =>
+    inTurn([
+      () => recording(ledger, { state: "receiving", received: 0 }),
+      () => fail("VERIFY", why),
+    ]);
+
+  ledger.shared.download = undefined;
+  return inTurn([
+    () => check,
+    () => (check.result ? inspection : rejecting("the image does not match its digest")),
+    () => (inspection && inspection.result ? rejecting(inspection.result) : undefined),
+    () => destination.handingOver && destination.handingOver(size),
+    () => recording(ledger, { state: "staged", received: size }),
+    () => {
+      download.finished = true;
+      ledger.shared.download = download;
+    },
+  ]);
 }

@@ -13,8 +13,6 @@ import { fromLines, linesOf, type Manifest } from "./manifest.js";
 
 export const UPDATES_MAGIC = 0x534e5501;
 export const MCUBOOT_MAGIC = 0x534e4d01;
-/** MCUboot's own magic number, the last thing in its slot. */
-export const TRAILER_MAGIC_SIZE = 16;
 const FIXED = 7;
 
 const PHASES = ["empty", "receiving", "staged", "trial", "confirmed", "rolledBack"] as const;
@@ -29,6 +27,16 @@ export interface UpdateState {
   received: number;
   candidate?: Manifest;
   confirmed?: Manifest;
+}
+
+export const EMPTY: UpdateState = { state: "empty", slot: 0, attempts: 0, received: 0 };
+
+/** A copy that is the caller's to change. It has no undefined field: older Espruinos throw on one. */
+export function copyOf<T>(value: T): T {
+  if (typeof value !== "object") return value;
+  const copy = {} as T;
+  for (const key in value) if (value[key] !== undefined) copy[key] = copyOf(value[key]);
+  return copy;
 }
 
 export function encodeState(state: UpdateState, withText: boolean): Uint8Array {

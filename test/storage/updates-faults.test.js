@@ -1,0 +1,251 @@
+/** Passing faults, ordinary mistakes and lifetimes, in both kinds of update store. */
+
+import assert from "node:assert/strict";
+import { partition } from "spi-nor";
+import { formatMcuboot, openMcuboot } from "spi-nor/mcuboot";
+import { formatUpdates, openUpdates } from "spi-nor/ota";
+import { emergencyStop } from "spi-nor/reset";
+import { openSettings } from "spi-nor/settings";
+import { imageOfSize } from "../support/mcuboot-image.js";
+import { after, assertUnchanged, rejects } from "../support/rig.js";
+import { HASHES, manifestOf, regionRig, stage } from "../support/storage.js";
+
+const IMAGE = imageOfSize(9000, 1);
+const OTHER = imageOfSize(5000, 2);
+const hex = (bytes) => Buffer.from(bytes).toString("hex");
+const BOTH_DIGESTS = { ...manifestOf(IMAGE), sha256: hex(HASHES.sha256(IMAGE)) };
+
+for (const [kind, open, format] of [
+  ["two slots", openUpdates, formatUpdates],
+  ["MCUboot's slot", openMcuboot, formatMcuboot],
+]) {
+  async function storeRig(options) {
+    const setup = await regionRig("LE25S161", 10);
+    const updates = await open(setup.region, { ...HASHES, ...options });
+    setup.chip.resetStats();
+    const assertStaged = (image = IMAGE) => {
+      assert.equal(updates.status().state, "staged");
+      assert.deepEqual(setup.dump().subarray(0, image.length), image);
+    };
+    return { ...setup, updates, assertStaged };
+  }
+
+  describe(`updates in ${kind}`, () => {
+    it("takes a chunk that is sent again, in whole or in part, and names the offset after a gap", async () => {
+      const { updates, assertStaged } = await storeRig();
+      const send = (from, to) => updates.write(IMAGE.subarray(from, to), from);
+      await updates.begin(manifestOf(IMAGE));
+      for (const [from, to] of [
+        [0, 1000],
+        [0, 1000],
+        [700, 4100],
+        [10, 20],
+        [4100, 4100],
+      ])
+        await send(from, to);
+      await assert.rejects(send(4101, 5000), { code: "RANGE", offset: 4100, message: /4100/ });
+      for (const offset of [-1, 0.5, NaN])
+        await rejects(updates.write(OTHER.subarray(0, 9), offset), "RANGE");
+      await rejects(updates.write(IMAGE, 1), "RANGE");
+      await send(4000, 9000);
+      await send(8000, 9000);
+      await updates.finish();
+      assertStaged();
+    });
+
+    it("takes the last chunk and `finish` again when their answers were lost", async () => {
+      const { chip, updates, assertStaged } = await storeRig();
+      await stage(updates, IMAGE);
+      chip.resetStats();
+      await updates.write(IMAGE.subarray(8000), 8000);
+      await updates.finish();
+      assertStaged();
+      assertUnchanged(chip);
+    });
+
+    it("takes everyday values for bytes", async () => {
+      const { updates, assertStaged } = await storeRig();
+      await updates.begin(manifestOf(IMAGE));
+      await updates.write([...IMAGE.subarray(0, 40)]);
+      await updates.write("\0\0", 40);
+      await updates.write(IMAGE.slice(42, 100).buffer);
+      await updates.write(new Uint16Array(IMAGE.buffer, 100, 50), 100);
+      await updates.write(new DataView(IMAGE.buffer, 200));
+      await updates.finish();
+      assertStaged();
+    });
+
+    it("names an argument of the wrong type, and changes nothing", async () => {
+      const { chip, region, updates } = await storeRig();
+      await updates.begin(manifestOf(IMAGE));
+      chip.resetStats();
+      for (const data of [undefined, 5, {}, [256]])
+        await rejects(updates.write(data), "ARGUMENT", /data/);
+      for (const offset of ["0", {}])
+        await rejects(updates.write(IMAGE, offset), "ARGUMENT", /offset/);
+      await rejects(updates.begin(JSON.stringify(manifestOf(IMAGE))), "ARGUMENT", /manifest/);
+      for (const field of ["version", "chain", "sha256"]) {
+        await rejects(updates.begin({ ...BOTH_DIGESTS, [field]: 1 }), "ARGUMENT", RegExp(field));
+      }
+      for (const name of ["sha256", "createSha256", "verify", "onProgress", "runningVersion"]) {
+        await rejects(
+          format(region, { ...HASHES, refuseDowngrade: true, [name]: 1 }),
+          "ARGUMENT",
+          RegExp(name),
+        );
+      }
+      await rejects(format(region, HASHES.sha256), "ARGUMENT", /options/);
+      await rejects(format(Promise.resolve(region), HASHES), "ARGUMENT", /region/);
+      assertUnchanged(chip);
+    });
+
+    const hashesGiving = (form) => ({
+      sha256: (bytes) => form(HASHES.sha256(bytes)),
+      createSha256() {
+        const hash = HASHES.createSha256();
+        return { update: (bytes) => hash.update(bytes), digest: () => form(hash.digest()) };
+      },
+    });
+
+    it("takes a digest as any kind of bytes, or as hex", async () => {
+      for (const form of [
+        hex,
+        (d) => hex(d).toUpperCase(),
+        (d) => [...d],
+        (d) => Uint8Array.from(d).buffer,
+      ]) {
+        const { updates, assertStaged } = await storeRig(hashesGiving(form));
+        await stage(updates, IMAGE, BOTH_DIGESTS);
+        assertStaged();
+      }
+    });
+
+    it("keeps what it has received when a hash function is at fault", async () => {
+      const faulty = [
+        async (d) => d,
+        () => undefined,
+        (d) => d.subarray(12),
+        (d) => d.toString("base64"),
+      ].map(hashesGiving);
+      for (const hashes of [...faulty, { createSha256: () => ({}) }]) {
+        const { updates } = await storeRig(hashes);
+        await rejects(stage(updates, IMAGE, BOTH_DIGESTS), "ARGUMENT", /ha256/);
+        assert.equal(await updates.begin(BOTH_DIGESTS), 8192);
+      }
+    });
+
+    it("does not let a progress callback fail a write that is done", async () => {
+      const { updates, assertStaged } = await storeRig({ onProgress: () => assert.fail() });
+      await stage(updates, IMAGE);
+      assertStaged();
+    });
+
+    it("lets a verifier read its key from the same chip", async () => {
+      const verify = async () => (await settings.get("key")) === "trusted";
+      const { flash, updates, assertStaged } = await storeRig({ verify });
+      const settings = await openSettings(partition(flash, 0, 0x2000));
+      await settings.set("key", "trusted");
+      await stage(updates, IMAGE, { ...manifestOf(IMAGE), signature: "00" });
+      assertStaged();
+    });
+
+    it("shares no object with its caller", async () => {
+      const { updates, assertStaged } = await storeRig();
+      const manifest = manifestOf(IMAGE);
+      await updates.begin(manifest);
+      manifest.size = updates.status().candidate.size = 1;
+      await updates.write(IMAGE);
+      await updates.finish();
+      assertStaged();
+    });
+
+    it("loses no download to one misread at any read of `finish`, or of a later start", async () => {
+      for (let skip = 0, struck = true; struck; skip++) {
+        const { chip, region, updates, assertStaged } = await storeRig();
+        await updates.begin(manifestOf(OTHER));
+        await updates.write(OTHER);
+        chip.misread({ skip });
+        await updates.finish();
+        assertStaged(OTHER);
+        const reopened = await open(region, HASHES);
+        await reopened.check?.();
+        await reopened.boot?.();
+        await reopened.release?.();
+        assert.equal(reopened.status().state, reopened.boot ? "trial" : "staged", `read ${skip}`);
+        struck = !chip.misreadPending;
+      }
+    });
+
+    it("gives CORRUPT for a region of another size, until it is formatted", async () => {
+      for (const sectors of [6, 8, 9, 11, 12, 40]) {
+        const { chip, flash, offset, region, updates } = await storeRig();
+        await stage(updates, OTHER);
+        chip.resetStats();
+        const resized = partition(flash, offset, sectors * 4096);
+        await rejects(open(resized, HASHES), "CORRUPT", /10 sectors|other data/);
+        assertUnchanged(chip);
+        assert.deepEqual((await open(region, HASHES)).status(), updates.status());
+        await format(resized, HASHES);
+        await stage(await open(resized, HASHES), OTHER);
+      }
+    });
+
+    it("starts empty over old data in the slots, and below another store of its kind", async () => {
+      const { chip, flash, updates } = await storeRig();
+      await stage(updates, OTHER);
+      chip.poke(0, IMAGE);
+      assert.equal((await open(partition(flash, 0, 0x8000), HASHES)).status().state, "empty");
+    });
+
+    it("ends one handle's download when another begins", async () => {
+      const { region, updates, assertStaged } = await storeRig();
+      const second = await open(region, HASHES);
+      await updates.begin(manifestOf(OTHER));
+      await updates.write(OTHER.subarray(0, 300));
+      await stage(second, IMAGE);
+      await rejects(updates.write(OTHER.subarray(300)), "STATE");
+      assertStaged();
+      await stage(updates, OTHER);
+      assertStaged(OTHER);
+      assert.deepEqual(second.status(), updates.status());
+    });
+
+    it("finishes its calls before `close`", async () => {
+      const { flash, updates, assertStaged } = await storeRig();
+      const calls = [updates.begin(manifestOf(IMAGE)), updates.write(IMAGE), updates.finish()];
+      await Promise.all([...calls, flash.close()]);
+      assertStaged();
+      await rejects(updates.begin(manifestOf(OTHER)), "CLOSED");
+    });
+
+    it("writes nothing after `emergencyStop`, and can begin again", async () => {
+      const { chip, clock, flash, updates, assertStaged } = await storeRig();
+      await updates.begin(manifestOf(IMAGE));
+      const calls = [updates.write(IMAGE), updates.finish()].map((call) =>
+        rejects(call, "ABORTED"),
+      );
+      while (chip.stats.programs < 25) await after(clock, 100);
+      emergencyStop(flash);
+      chip.resetStats();
+      await Promise.all([...calls, after(clock, 100e3)]);
+      assertUnchanged(chip);
+      await rejects(updates.write(IMAGE, 0), "STATE");
+      await stage(updates, IMAGE);
+      assertStaged();
+    });
+
+    it("works on a user's own Region, and on a slow bus", async () => {
+      const { region, dump } = await regionRig("LE25S161", 10, { hz: 300e3 });
+      const calls = ["read", "write", "erase"].flatMap((name) => [name, `${name}Sync`]);
+      const own = { size: region.size, pageSize: 256, sectorSize: 4096, eraseSize: 4096 };
+      for (const name of calls) own[name] = (...all) => region[name](...all);
+      for (const [where, image] of [
+        [region, IMAGE],
+        [own, OTHER],
+      ]) {
+        await stage(await open(where, HASHES), image, manifestOf(image), 700);
+        assert.deepEqual(dump().subarray(0, image.length), image);
+      }
+    });
+  });
+}
