@@ -17,7 +17,7 @@ export async function download(updates, manifest, url) {
   for (let offset = await updates.begin(manifest); offset < manifest.size; offset += PIECE) {
     const last = Math.min(offset + PIECE, manifest.size) - 1;
     const response = await get(url, 206, { range: `bytes=${offset}-${last}` });
-    await updates.write(new Uint8Array(await response.arrayBuffer()));
+    await updates.write(await response.arrayBuffer(), offset);
   }
   await updates.finish();
 }

@@ -12,10 +12,12 @@ import wiring from "wiring";
 // As in the bootloader's flash map. The two sectors after the slot hold the journal.
 const SLOT_ADDRESS = 0;
 const SLOT_SIZE = 0x70000;
+// As the bootloader was built: "move", "offset", "scratch" or "overwrite".
+const MODE = "move";
 
 export default async function () {
   const region = partition(await connect(wiring), SLOT_ADDRESS, SLOT_SIZE + 0x2000);
-  const mcuboot = await openMcuboot(region, { sha256, createSha256 });
+  const mcuboot = await openMcuboot(region, { mode: MODE, sha256, createSha256 });
   const manifest = await fetchManifest(`${config.server}/firmware.json`);
   // The last image staged is either running, or was reverted and is not worth another try.
   const known = [config.version, mcuboot.status().candidate?.version];
