@@ -241,6 +241,8 @@ export class Device implements Medium {
     if (length > inPage) return this.programInTwo(address, data, inPage);
     this.startProgram(address, data, length, address + length);
     this.spin(Infinity);
+    // Where SO floats low, a chip that is away for a moment looks ready, and reads as zeros.
+    if (!data[length - 1]) this.checkPresent();
   }
 
   timeOut(status: number, timing: Timing): never {

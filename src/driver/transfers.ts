@@ -222,6 +222,8 @@ function checkPiece(job: Change): Task | void {
   const wanted = job.data
     ? job.data.subarray(from, from + length)
     : new Uint8Array(length).fill(0xff);
+  // Where SO floats low, a chip that is away for a moment looks ready, and reads as zeros.
+  if (!wanted[0]) device.checkPresent();
   const found = device.read(at, length);
   if (!sameBytes(found, wanted)) {
     // The fault may lie in the reading.

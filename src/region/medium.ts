@@ -48,3 +48,15 @@ export function isOwn(region: Region): region is OwnRegion {
   const unchanged = (name: (typeof REGION_CALLS)[number]) => region[name] === original[name];
   return !!(original && original.narrowed) && REGION_CALLS.every(unchanged);
 }
+
+/** A partition of a user's Region. The field keeps its long name so that none of theirs has it. */
+export interface Delegating extends Region {
+  spiNorOrigin?: { root: Region; made: Region };
+}
+
+/** The user's Region in which this one's calls end up, unchanged but for their addresses. */
+export function rootOf(region: Delegating): Region {
+  const origin = region.spiNorOrigin;
+  const unchanged = origin && REGION_CALLS.every((name) => region[name] === origin.made[name]);
+  return unchanged ? origin.root : region;
+}

@@ -1,6 +1,6 @@
 import { fail } from "../common/errors.js";
 import { optionsOf, toBytes, type Data } from "../common/values.js";
-import { isOwn } from "./medium.js";
+import { isOwn, rootOf, type Delegating } from "./medium.js";
 import {
   checkRange,
   checkRegion,
@@ -14,30 +14,18 @@ export interface PartitionOptions {
   readOnly?: boolean;
 }
 
-/** @internal */
-export interface Delegating extends Region {
-  /** The user's Region that all of this one's calls end up in. */
-  root?: Region;
-}
-
 type Call = (address: number, what: number | Data, options?: JobOptions) => unknown;
 
 /** A partition of a user's Region, whose calls check their range and go on to the parent's. */
-function delegating(
-  parent: Delegating,
-  start: number,
-  size: number,
-  readOnly: boolean,
-): DataRegion {
+function delegating(parent: Region, start: number, size: number, readOnly: boolean): DataRegion {
   const region = {
-    root: parent.root || parent,
     size,
     readOnly,
     offset: (parent.offset || 0) + start,
     pageSize: parent.pageSize,
     sectorSize: parent.sectorSize,
     eraseSize: parent.eraseSize,
-  } as Delegating & DataRegion;
+  } as DataRegion & Delegating;
 
   REGION_CALLS.forEach((name) => {
     const forward: Call = (address, given, options) => {
@@ -50,6 +38,7 @@ function delegating(
       new Promise((resolve) => resolve(forward(address, what, options)));
     (region[name] as Call) = name.endsWith("Sync") ? forward : promised;
   });
+  region.spiNorOrigin = { root: rootOf(parent), made: Object.assign({}, region) };
   return region;
 }
 
@@ -60,7 +49,7 @@ export function partition(
   size: number,
   options?: PartitionOptions,
 ): DataRegion {
-  checkRegion(region);
+  if (!region || !region.read) checkRegion(region);
   checkRange(region.size, offset, size, region.sectorSize);
   if (!size) fail("RANGE", "a partition cannot be empty");
   const readOnly = !!(optionsOf(options).readOnly || region.readOnly);

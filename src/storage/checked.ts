@@ -1,8 +1,9 @@
 /** Writes and erases of any length, read back. A fault that may pass gets a second try. */
 
 import { isBlank } from "../common/bytes.js";
+import { fail } from "../common/errors.js";
 import { goOn, type Task, type TaskOf } from "../jobs/task.js";
-import { PAGE, WINDOW } from "./sizes.js";
+import { PAGE, TAG_START, WINDOW } from "./sizes.js";
 import type { Store } from "./store.js";
 
 /** With `claimed` the first byte is programmed on its own, before the rest. */
@@ -75,13 +76,22 @@ interface Erasing extends TaskOf<boolean> {
   store: Store;
   address: number;
   end: number;
+  tolerant?: boolean;
   retried?: boolean;
   check?: TaskOf<boolean>;
 }
 
-/** The result is false if the range is not blank even after a second erase. */
-export function erasingChecked(store: Store, address: number, length: number): TaskOf<boolean> {
-  const task: Erasing = { step: erase, store, address, end: address + length };
+/**
+ * The result is false if the range is not blank even after a second erase. That fails instead if
+ * the erases were ignored, unless the caller will look at `store.ignored`.
+ */
+export function erasingChecked(
+  store: Store,
+  address: number,
+  length: number,
+  tolerant?: boolean,
+): TaskOf<boolean> {
+  const task: Erasing = { step: erase, store, address, end: address + length, tolerant };
   return task;
 }
 
@@ -96,7 +106,17 @@ function checkErased(task: Erasing): Task {
 
 function judgeErase(task: Erasing): Task | void {
   task.result = (task.check as TaskOf<boolean>).result;
-  if (task.result || task.retried) return;
-  task.retried = true;
-  return erase(task);
+  if (task.result) return;
+  if (!task.retried) {
+    task.retried = true;
+    return erase(task);
+  }
+  // Worn cells are a few bits that stay. They do not spell the start of a header.
+  const start = task.store.read(task.address, 2);
+  task.store.ignored = ((start[0] << 8) | start[1]) === TAG_START;
+  if (task.store.ignored && !task.tolerant) failIgnored();
+}
+
+export function failIgnored(): never {
+  fail("VERIFY", "the chip ignores writes: is it locked?");
 }

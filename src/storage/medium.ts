@@ -4,8 +4,7 @@ import { codeOf } from "../common/errors.js";
 import type { Clock } from "../hal/index.js";
 import { Queue, SLICE } from "../jobs/queue.js";
 import { finish, goOn, type Task } from "../jobs/task.js";
-import { isOwn, type Medium, type Shared } from "../region/medium.js";
-import type { Delegating } from "../region/partition.js";
+import { isOwn, rootOf, type Medium, type Shared } from "../region/medium.js";
 import type { Region } from "../region/region.js";
 import { SECTOR } from "./sizes.js";
 
@@ -23,11 +22,11 @@ export interface Place {
 const MEDIUM = "spiNorMedium";
 const UNVERIFIED = { verify: false };
 
-export function placeOf(region: Delegating): Place {
+export function placeOf(region: Region): Place {
   if (isOwn(region)) {
     return place(region.device, region.offset, (at, length) => region.erasing(at, length));
   }
-  const root = region.root || region;
+  const root = rootOf(region);
   const start = (region.offset || 0) - (root.offset || 0);
   const medium = mediumOf(root);
   return place(medium, start, (at, length) =>

@@ -12,7 +12,7 @@ import type { Store } from "./store.js";
 /** No record is shorter, and this much of it gives its size. */
 const SIZE_KNOWN = 6;
 /** Bounds the time of a step. */
-const MOST_RECORDS = 8;
+const MOST_RECORDS = 6;
 /** A place counts in the CRC modulo this. */
 export const SALT_RANGE = 0x40000000;
 

@@ -8,3 +8,5 @@ export const PAGE = 256;
 export const WINDOW = 512;
 /** The first byte of every record. */
 export const MARKER = 0xa5;
+/** "SN": the first two bytes of every header. */
+export const TAG_START = 0x534e;

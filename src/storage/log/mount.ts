@@ -132,7 +132,7 @@ function decide(task: Mount): Task | void {
 function goOnFrom(task: Mount, survey: Survey): Task | void {
   const ring = task.ring;
   useSector(survey);
-  ring.newest = survey.sequence + (survey.pageMap[0] === EVICTING ? 1 : 0);
+  ring.newest = survey.pageMap[0] === EVICTING ? ring.toTry(survey.sequence + 1) : survey.sequence;
   task.beyond = survey.sequence + 1;
   return ring.evicting ? goOn(task, lookBeyond) : end(task);
 }

@@ -4,6 +4,7 @@ import { fail } from "../../common/errors.js";
 import { fromJson } from "../../common/json.js";
 import { decodeText } from "../../common/text.js";
 import { checkType, optionalCallback, optionsOf } from "../../common/values.js";
+import { SLICE } from "../../jobs/queue.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
 import { SECTOR } from "../sizes.js";
 import { mounting } from "./mount.js";
@@ -12,9 +13,7 @@ import { bisecting } from "./search.js";
 import { Walk, type LogRecord } from "./walk.js";
 
 /** Bounds the time of a step. */
-const MOST_VISITS = 8;
-/** What a visit is taken to cost, toward the next turn of the event loop. */
-const VISIT_COST = 150;
+const MOST_VISITS = 6;
 
 /** What each record's `data` is, by the option `as`. */
 export interface DataAs {
@@ -138,7 +137,6 @@ function visitSome(job: Visiting): Task | void {
   const found = walk.found;
   const plain = reading.plain;
   const end = Math.min(found.length, walk.taken + MOST_VISITS);
-  ring.queue.spent += (end - walk.taken) * VISIT_COST;
   // A visitor can end the job, by an emergency stop.
   while (walk.taken < end && job.top) {
     const item = found[walk.taken++];
@@ -146,6 +144,8 @@ function visitSome(job: Visiting): Task | void {
     if (verdict === false) return;
     if (verdict && (verdict as PromiseLike<unknown>).then) return waitFor(job, verdict);
   }
+  // Nothing says how long the visitor took, so a turn of the event loop is due.
+  if (end) ring.queue.spent += SLICE;
   // Appends need not wait for the whole range.
   if (ring.queue.jobs.length > 1) ring.queue.requeue(job);
   return job;

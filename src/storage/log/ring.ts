@@ -6,6 +6,7 @@ import { SECTOR } from "../sizes.js";
 import { Store, type StorageOptions } from "../store.js";
 import {
   decodeHeader,
+  FAILED_TWICE,
   FRAMING,
   HEADER_SIZE,
   LOG_MAGIC,
@@ -15,6 +16,9 @@ import {
   type Header,
   type State,
 } from "./format.js";
+
+/** Even two failures may have been one long sag of the supply, so no sector is retired for good. */
+const LAPS_BETWEEN_TESTS = 16;
 
 /**
  * What is known of an open log. Sectors are used strictly in turn: sequence number n lives in
@@ -83,10 +87,14 @@ export class Ring extends Store implements State {
   /** Replaces what the list of failures says of a sector. */
   listFailures(sequence: number, addresses: number[]): void {
     const address = this.addressOf(sequence);
-    let list = this.failures.filter((at) => at < address || at >= address + SECTOR);
-    list = list.concat(addresses);
-    // A sector that drops off the list is tried again in its turn, and listed again.
-    while (list.length > MAX_FAILURES) list = list.slice(list[0] === list[1] ? 2 : 1);
+    const list = this.failures
+      .filter((at) => at < address || at >= address + SECTOR)
+      .concat(addresses);
+    while (list.length > MAX_FAILURES) {
+      // A suspect gives up its second entry first. A sector that drops off is tried in its turn.
+      const second = list.findIndex((at, i) => at === list[i - 1]);
+      list.splice(Math.max(second, 0), 1);
+    }
     this.failures = list;
   }
 
@@ -95,6 +103,16 @@ export class Ring extends Store implements State {
     let next = sequence + 1;
     while (this.failedAt(next) !== undefined && next < sequence + this.sectorCount) next++;
     return next;
+  }
+
+  /** The first sequence number from this one on whose sector works, or is due for a test. */
+  toTry(sequence: number): number {
+    const lapEnd = this.sequence + this.sectorCount;
+    while (this.failedAt(sequence) === FAILED_TWICE && this.following(sequence) < lapEnd) {
+      if (Math.floor(sequence / this.sectorCount) % LAPS_BETWEEN_TESTS === 0) break;
+      sequence++;
+    }
+    return sequence;
   }
 
   /** Whichever copy is whole, of the header in the sector where `sequence` belongs. */

@@ -2,7 +2,7 @@
 
 import { fail } from "../../common/errors.js";
 import { goOn, type Task, type TaskOf } from "../../jobs/task.js";
-import { erasingChecked, writing, type Write } from "../checked.js";
+import { erasingChecked, failIgnored, writing, type Write } from "../checked.js";
 import { PAGE, SECTOR } from "../sizes.js";
 import {
   encodeHeader,
@@ -14,9 +14,6 @@ import {
 } from "./format.js";
 import type { Ring } from "./ring.js";
 import { findingFirst } from "./search.js";
-
-/** Even two failures may have been one long sag of the supply, so no sector is retired for good. */
-const LAPS_BETWEEN_TESTS = 16;
 
 /** @internal */
 interface Preparation extends Task {
@@ -49,14 +46,8 @@ export function nextSequence(ring: Ring): number {
 
 function pickSector(task: Preparation): Task {
   const ring = task.ring;
-  const lapEnd = ring.sequence + ring.sectorCount;
-  if (task.sequence >= lapEnd) giveUp(ring);
-  const lap = Math.floor(task.sequence / ring.sectorCount);
-  const needed = lap % LAPS_BETWEEN_TESTS === 0 || ring.following(task.sequence) >= lapEnd;
-  if (ring.failedAt(task.sequence) === FAILED_TWICE && !needed) {
-    task.sequence++;
-    return goOn(task, pickSector);
-  }
+  task.sequence = ring.toTry(task.sequence);
+  if (task.sequence >= ring.sequence + ring.sectorCount) giveUp(ring);
   task.tested = task.retried = false;
   return goOn(task, evict, checkingExpendable(ring, task.sequence));
 }
@@ -74,7 +65,7 @@ function evict(task: Preparation): Task {
 }
 
 function erase(task: Preparation): Task {
-  task.outcome = erasingChecked(task.ring, task.ring.addressOf(task.sequence), SECTOR);
+  task.outcome = erasingChecked(task.ring, task.ring.addressOf(task.sequence), SECTOR, true);
   return goOn(task, afterErase, task.outcome);
 }
 
@@ -146,7 +137,8 @@ function retire(task: Preparation): Task {
 }
 
 export function giveUp(ring: Ring): never {
-  fail("VERIFY", ring.ignored ? "the chip ignores writes: is it locked?" : "the log is worn out");
+  if (ring.ignored) failIgnored();
+  fail("VERIFY", "the log is worn out");
 }
 
 /** Fails with FULL if starting `sequence` would overwrite a record that is not uploaded. */
@@ -159,7 +151,8 @@ export function checkingExpendable(ring: Ring, sequence: number): Task | void {
   );
   const judge = () => {
     if (pending.result) fail("FULL", "the log is full");
-    ring.expendable = sequence;
+    // The sector in use is still gaining records.
+    ring.expendable = Math.min(sequence, ring.sequence + ring.sectorCount - 1);
   };
   return { step: (task: Task) => goOn(task, judge, pending) };
 }

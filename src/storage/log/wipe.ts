@@ -70,5 +70,6 @@ function eraseAfter(task: Wipe): Task {
 function eraseLast(task: Wipe): Task {
   const ring = task.ring;
   ring.wiped = true;
+  if (ring.spare) ring.distrust(ring.spare.sequence);
   return goOn(task, finish, erasingChecked(ring, task.last, SECTOR));
 }

@@ -1,7 +1,6 @@
 /** Which volumes are open on which flash, so that two mounts of one region are one file system. */
 
-import { isOwn } from "../../../src/region/medium.js";
-import type { Delegating } from "../../../src/region/partition.js";
+import { isOwn, rootOf } from "../../../src/region/medium.js";
 import type { Region } from "../../../src/region/region.js";
 import { Volume } from "./volume.js";
 
@@ -16,7 +15,7 @@ const TABLE = Symbol("spi-nor/moddable/files");
 
 /** The mounts on the flash that `region` is a part of, and where on that flash it lies. */
 function locate(region: Region): { mounts: Mount[]; start: number; end: number } {
-  const flash = isOwn(region) ? region.device : ((region as Delegating).root ?? region);
+  const flash = isOwn(region) ? region.device : rootOf(region);
   const global = globalThis as { [TABLE]?: WeakMap<object, Mount[]> };
   const table = (global[TABLE] ??= new WeakMap());
   const mounts = table.get(flash) ?? [];
