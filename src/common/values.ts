@@ -43,6 +43,26 @@ export function optionsOf<T extends object>(options: T | undefined, name?: strin
   return options;
 }
 
+/** An option that is on or off. Text is refused, because "false" would count as on. */
+export function flagOf(value: unknown, name: string): boolean | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (typeof value !== "boolean" && value !== 0 && value !== 1) {
+    fail("ARGUMENT", `${name} must be true or false`);
+  }
+  return !!value;
+}
+
+/** Plain data, in a form that its owner can no longer change. */
+export function privateCopy<T>(value: T): T {
+  // What Moddable preloads is frozen throughout, and stays in ROM.
+  if (typeof value !== "object" || Object.isFrozen(value)) return value;
+  if (Array.isArray(value)) return value.map(privateCopy) as T;
+  if (ArrayBuffer.isView(value)) return Array.from(value as unknown as number[]) as T;
+  const copy = {} as T;
+  for (const key in value) copy[key] = privateCopy(value[key]);
+  return copy;
+}
+
 /** A callback among the options, which need not be given. */
 export function optionalCallback<T>(callback: T | undefined, name: string): T | undefined {
   if (callback) checkType(callback, "function", name);

@@ -19,9 +19,9 @@ export class OpenFlash extends ChipRegion implements Flash {
   readonly chip: Chip;
   readonly jedecId: number;
 
-  constructor(device: Device, verifyAll?: boolean) {
+  constructor(device: Device, chip: Chip, verifyAll?: boolean) {
     super(device, 0, device.chip.size, false, verifyAll);
-    this.chip = device.chip;
+    this.chip = chip;
     this.jedecId = device.jedecId;
   }
 

@@ -1,6 +1,6 @@
 import type { Chip } from "../chips/chip.js";
 import { fail } from "../common/errors.js";
-import { checkType, optionsOf } from "../common/values.js";
+import { checkType, flagOf, optionsOf, privateCopy } from "../common/values.js";
 import type { Bus, Clock } from "../hal/index.js";
 import { Queue } from "../jobs/queue.js";
 import { goOn, type Job } from "../jobs/task.js";
@@ -38,20 +38,23 @@ export function openFlash(options: FlashOptions): Promise<Flash> {
     checkPort(optionsOf(options));
     const candidates = candidatesOf(options);
     const idle = options.sleepAfterMs ?? Infinity;
-    if (!(idle >= 0)) fail("ARGUMENT", "sleepAfterMs must be a number, 0 or more");
+    checkType(idle, "number", "sleepAfterMs");
+    if (!(idle >= 0)) fail("ARGUMENT", "sleepAfterMs must be 0 or more");
+    const verify = flagOf(options.verify, "verify");
     checkRate(options.bus, candidates);
 
     const device = new Device(options.bus, options.clock);
     device.queue = new Queue(options.clock, ownerFor(device));
+    let chip: Chip;
     const opened = (job: Job) => {
       if (idle < Infinity) sleepWhenIdle(device, idle * 1000);
-      job.result = new OpenFlash(device, options.verify);
+      job.result = new OpenFlash(device, chip, verify);
     };
     const start = (job: Job) =>
       goOn(
         job,
         opened,
-        recover(device, candidates, () => identify(device, options)),
+        recover(device, candidates, () => (chip = identify(device, options))),
       );
     device.queue
       .call<Flash, Device, void, void, void>(() => ({ step: start, deferred: true }), device)
@@ -63,6 +66,7 @@ function checkPort(options: Partial<FlashOptions>): void {
   const bus = options.bus;
   const clock = options.clock;
   if (!bus || !(bus.hz > 0)) fail("ARGUMENT", "give a bus with hz");
+  checkType(bus.hz, "number", "bus.hz");
   checkType(bus.transfer, "function", "bus.transfer");
   if (!clock || !(clock.resolution > 0)) fail("ARGUMENT", "give a clock with a resolution");
   checkType(clock.delay, "function", "clock.delay");
@@ -91,7 +95,7 @@ function checkRate(bus: Bus, chips: readonly Chip[]): void {
   }
 }
 
-function identify(device: Device, options: FlashOptions): void {
+function identify(device: Device, options: FlashOptions): Chip {
   const id = (device.jedecId = device.command(READ_ID, 3));
   const read: ReadSfdp = (address, length) => readSfdp(device, address, length);
   let chip = options.chip;
@@ -103,5 +107,7 @@ function identify(device: Device, options: FlashOptions): void {
   }
   if (!chip) fail("UNKNOWN_CHIP", `unknown chip, JEDEC ID ${id.toString(16).padStart(6, "0")}`);
   checkRate(device.bus, [chip]);
-  device.identifyAs(chip);
+  // The description itself is handed out as `flash.chip`.
+  device.identifyAs(privateCopy(chip));
+  return chip;
 }

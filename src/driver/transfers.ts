@@ -4,6 +4,7 @@ import type { Chip, EraseCommand } from "../chips/chip.js";
 import { sameBytes } from "../common/bytes.js";
 import { fail } from "../common/errors.js";
 import {
+  flagOf,
   optionalCallback,
   optionsOf,
   reportProgress,
@@ -73,7 +74,7 @@ interface Change extends Transfer {
 
 function withOptions<T extends Transfer & { verify?: boolean }>(job: T, given?: JobOptions): T {
   const options = optionsOf(given);
-  job.verify = options.verify ?? job.verify;
+  job.verify = flagOf(options.verify, "verify") ?? job.verify;
   job.onProgress = optionalCallback(options.onProgress, "onProgress");
   if (job.onProgress) job.deferred = job.callsBack = true;
   return job;

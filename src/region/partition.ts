@@ -1,5 +1,5 @@
 import { fail } from "../common/errors.js";
-import { optionsOf, toBytes, type Data } from "../common/values.js";
+import { checkType, flagOf, optionsOf, toBytes, type Data } from "../common/values.js";
 import { isOwn, rootOf, type Delegating } from "./medium.js";
 import {
   checkRange,
@@ -49,10 +49,14 @@ export function partition(
   size: number,
   options?: PartitionOptions,
 ): DataRegion {
+  // A Region that lacks some of the calls can still be divided.
   if (!region || !region.read) checkRegion(region);
+  checkType(offset, "number", "offset");
+  checkType(size, "number", "size");
   checkRange(region.size, offset, size, region.sectorSize);
   if (!size) fail("RANGE", "a partition cannot be empty");
-  const readOnly = !!(optionsOf(options).readOnly || region.readOnly);
+  const given = optionsOf(options);
+  const readOnly = !!(flagOf(given.readOnly, "readOnly") || region.readOnly);
   if (isOwn(region)) return region.narrowed(offset, size, readOnly);
   return delegating(region, offset, size, readOnly);
 }

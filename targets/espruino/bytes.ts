@@ -56,3 +56,8 @@ export function decodeText(bytes: Uint8Array): string {
     return plain;
   }
 }
+
+/** A board has no memory to spare for a second description of its chip. */
+export function privateCopy<T>(value: T): T {
+  return value;
+}

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
-import { partition } from "spi-nor";
+import { openFlash, partition } from "spi-nor";
 import { useAsi } from "spi-nor/asi";
+import { LE25S161 } from "spi-nor/chips";
 import { identity } from "spi-nor/identity";
 import { useLanes } from "spi-nor/lanes";
 import { useLowPower } from "spi-nor/low-power";
@@ -10,12 +11,13 @@ import { emergencyStop, reset } from "spi-nor/reset";
 import { softSpi } from "spi-nor/soft-spi";
 import { openStream } from "spi-nor/stream";
 import { useSuspend } from "spi-nor/suspend";
-import { pattern, rejects, rig } from "../support/rig.js";
+import { emulate, open, pattern, rejects, rig } from "../support/rig.js";
 
 const NO_NUMBERS = [undefined, null, "0", {}, true, 1n];
 const NO_DATA = [undefined, null, 7, {}, ["1"], Promise.resolve()];
 const NO_OPTIONS = [true, 7, "verify", () => {}];
 const NO_FLAGS = ["false", {}, 2];
+const NO_FUNCTIONS = [7, "log", {}];
 /** A pin's number or name is the likely mistake. */
 const NO_PINS = [5, "D5", {}];
 const PERMANENT = { permanent: true };
@@ -35,6 +37,59 @@ async function assertRefused(chip, rows) {
 }
 
 describe("a wrong type gives ARGUMENT, names the argument and sends nothing", () => {
+  it("openFlash", async () => {
+    const chip = emulate("LE25S161");
+    const good = { bus: chip.bus(), clock: chip.clock, chips: [LE25S161] };
+    const having = (name) => (value) => openFlash({ ...good, [name]: value });
+    await assertRefused(chip, [
+      ["options", NO_OPTIONS, openFlash],
+      ["bus", [undefined, 18, {}, { hz: 1e6 }, { ...good.bus, hz: "1e6" }], having("bus")],
+      ["clock", [undefined, 18, {}, { resolution: 1000 }], having("clock")],
+      ["chips", [["LE25S161"], LE25S161, "LE25S161", [undefined], 7], having("chips")],
+      ["chip", ["LE25S161", [LE25S161], {}], having("chip")],
+      ["discover", [true, {}, () => {}], having("discover")],
+      ["sleepAfterMs", ["soon", "5", true, {}], having("sleepAfterMs")],
+      ["verify", NO_FLAGS, having("verify")],
+    ]);
+  });
+
+  it("the six calls, on a flash and on partitions", async () => {
+    const { chip, flash } = await rig("LE25S161");
+    const { size, pageSize, sectorSize, eraseSize } = flash;
+    const users = { size, pageSize, sectorSize, eraseSize };
+    for (const name of ["read", "write", "erase"].flatMap((call) => [call, `${call}Sync`]))
+      users[name] = (...args) => flash[name](...args);
+
+    for (const region of [flash, partition(flash, 0, 8192), partition(users, 0, 8192)]) {
+      for (const [call, name, good, wrong] of [
+        ["read", "length", 4, NO_NUMBERS],
+        ["write", "data", pattern(4), NO_DATA],
+        ["erase", "length", 4096, NO_NUMBERS],
+      ]) {
+        for (const method of [call, `${call}Sync`]) {
+          await assertRefused(chip, [
+            ["address", NO_NUMBERS, (address) => region[method](address, good)],
+            [name, wrong, (value) => region[method](0, value)],
+            ["options", NO_OPTIONS, (options) => region[method](0, good, options)],
+            ["onProgress", NO_FUNCTIONS, (onProgress) => region[method](0, good, { onProgress })],
+            ["verify", NO_FLAGS, (verify) => region[method](0, good, { verify })],
+          ]);
+        }
+      }
+    }
+  });
+
+  it("partition", async () => {
+    const { chip, flash } = await rig("LE25S161");
+    await assertRefused(chip, [
+      ["region", [undefined, {}, Promise.resolve(flash)], (region) => partition(region, 0, 4096)],
+      ["offset", NO_NUMBERS, (offset) => partition(flash, offset, 4096)],
+      ["size", NO_NUMBERS, (size) => partition(flash, 0, size)],
+      ["options", NO_OPTIONS, (options) => partition(flash, 0, 4096, options)],
+      ["readOnly", NO_FLAGS, (readOnly) => partition(flash, 0, 4096, { readOnly })],
+    ]);
+  });
+
   it("the flash of every optional module", async () => {
     const { chip, flash } = await rig("TH25D-20LA");
     const wrong = [undefined, {}, chip, Promise.resolve(flash), partition(flash, 0, 4096)];
@@ -144,5 +199,16 @@ describe("what the driver hands out is the caller's to change", () => {
     await stream.read(4);
     stream.position = 0;
     assert.deepEqual(await stream.read(4), pattern(16).slice(4, 8));
+  });
+
+  it("the chip's description", async () => {
+    const chip = emulate("LE25S161");
+    const description = structuredClone(LE25S161);
+    const flash = await open(chip, { chips: [description] });
+    assert.equal(flash.chip, description);
+    spoil(flash.chip);
+    await flash.erase(0, 68 * 1024);
+    await flash.write(0, pattern(300), { verify: true });
+    await protection(flash).protect(0, flash.size);
   });
 });

@@ -36,15 +36,6 @@ export function checkPin(pin: Pin | undefined, use: keyof Pin, name: string): vo
   }
 }
 
-/** An option that is on or off. Text is refused, because "false" would count as on. */
-export function flagOf(value: unknown, name: string): boolean | undefined {
-  if (value === undefined || value === null) return undefined;
-  if (typeof value !== "boolean" && value !== 0 && value !== 1) {
-    fail("ARGUMENT", `${name} must be true or false`);
-  }
-  return !!value;
-}
-
 export function checkPermanent(options: { permanent?: boolean } | undefined): void {
   if (!options || options.permanent !== true) {
     fail("ARGUMENT", "this lock can never be undone: pass { permanent: true } to set it");

@@ -1,6 +1,6 @@
 import type { WideCommand } from "../../chips/chip.js";
 import { fail } from "../../common/errors.js";
-import { optionsOf } from "../../common/values.js";
+import { flagOf, optionsOf } from "../../common/values.js";
 import type { Bus, Lanes, WideFrame } from "../../hal/index.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
 import type { Device } from "../device.js";
@@ -11,7 +11,6 @@ import {
   COMMAND_CHOICE,
   deviceOf,
   endsUndriven,
-  flagOf,
   install,
   required,
   run,

@@ -1,6 +1,6 @@
 import type { BlockLocks, Chip } from "../../chips/chip.js";
 import { fail, type FlashError } from "../../common/errors.js";
-import { checkType, optionsOf } from "../../common/values.js";
+import { checkType, flagOf, optionsOf } from "../../common/values.js";
 import type { Pin } from "../../hal/index.js";
 import { finish, goOn, type Job } from "../../jobs/task.js";
 import { checkRange } from "../../region/region.js";
@@ -13,7 +13,6 @@ import {
   checkPermanent,
   checkPin,
   deviceOf,
-  flagOf,
   required,
   run,
   type ExtendedDevice,

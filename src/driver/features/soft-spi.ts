@@ -1,7 +1,7 @@
 import { fail } from "../../common/errors.js";
-import { checkType, optionsOf } from "../../common/values.js";
+import { checkType, flagOf, optionsOf } from "../../common/values.js";
 import type { Bus, Clock, Lanes, Pin, WideFrame } from "../../hal/index.js";
-import { checkPin, flagOf } from "./extension.js";
+import { checkPin } from "./extension.js";
 
 export interface SoftSpiOptions {
   cs: Pin;
