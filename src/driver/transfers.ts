@@ -77,6 +77,7 @@ function withOptions<T extends Transfer & { verify?: boolean }>(job: T, given?: 
   job.verify = flagOf(options.verify, "verify") ?? job.verify;
   job.onProgress = optionalCallback(options.onProgress, "onProgress");
   if (job.onProgress) job.deferred = job.callsBack = true;
+  job.runsOn = !job.onProgress;
   return job;
 }
 
@@ -146,6 +147,7 @@ function changeJob(
     device: span.device,
     action: data ? "write" : "erase",
     deferred: !data,
+    runsOn: true,
     firstByte,
     endByte: firstByte + length,
     next: firstByte,

@@ -217,7 +217,12 @@ export class Queue {
     this.running = this.latest = job;
     this.spent += STEP_COST;
     try {
-      const next = this.unready && !job.asIs ? this.owner.prepare() || task : task.step(task);
+      let next = this.unready && !job.asIs ? this.owner.prepare() || task : task.step(task);
+      // Where nothing can come between two steps, they spare themselves the way through `pump`.
+      while (next === task && task.runsOn && !task.wait && this.spent < SLICE) {
+        this.spent += STEP_COST;
+        next = task.step(task);
+      }
       if (this.lastAbort !== abort) throw this.lastAbort;
       this.follow(job, task, next);
     } catch (failure) {

@@ -16,6 +16,8 @@ export interface Task {
   caught?(task: this, failure: unknown): Task | void;
   result?: unknown;
 
+  /** Its steps call no code of the user's and leave the chip ready, so several may run in a row. */
+  runsOn?: boolean;
   /** Microseconds that must pass before the next step. Infinity lasts until `Queue.wake`. */
   wait?: number;
   /** The next step may come early, since it only looks whether the wait is over. */

@@ -5,14 +5,13 @@
  */
 
 import { findByte, isBlank, sameBytes } from "../common/bytes.js";
+import { MOST_RECORDS } from "../common/pace.js";
 import { STEP_COST } from "../jobs/queue.js";
 import { MARKER, PAGE, WINDOW } from "./sizes.js";
 import type { Store } from "./store.js";
 
 /** No record is shorter, and this much of it gives its size. */
 const SIZE_KNOWN = 6;
-/** Bounds the time of a step. */
-const MOST_RECORDS = 6;
 /** A place counts in the CRC modulo this. */
 export const SALT_RANGE = 0x40000000;
 

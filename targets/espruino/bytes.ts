@@ -61,3 +61,5 @@ export function decodeText(bytes: Uint8Array): string {
 export function privateCopy<T>(value: T): T {
   return value;
 }
+
+export const MOST_RECORDS = 5;

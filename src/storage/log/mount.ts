@@ -32,7 +32,7 @@ interface Mount extends Task {
 
 export function mounting(ring: Ring): Task {
   const stride = ring.sectorCount;
-  const task: Mount = { step: begin, ring, stride, distance: 0, older: 0, beyond: 0 };
+  const task: Mount = { step: begin, runsOn: true, ring, stride, distance: 0, older: 0, beyond: 0 };
   return task;
 }
 

@@ -2,6 +2,7 @@
 
 import { fail } from "../../common/errors.js";
 import { fromJson } from "../../common/json.js";
+import { MOST_RECORDS } from "../../common/pace.js";
 import { decodeText } from "../../common/text.js";
 import { checkType, optionalCallback, optionsOf } from "../../common/values.js";
 import { SLICE } from "../../jobs/queue.js";
@@ -11,9 +12,6 @@ import { mounting } from "./mount.js";
 import type { Ring } from "./ring.js";
 import { bisecting } from "./search.js";
 import { Walk, type LogRecord } from "./walk.js";
-
-/** Bounds the time of a step. */
-const MOST_VISITS = 6;
 
 /** What each record's `data` is, by the option `as`. */
 export interface DataAs {
@@ -136,7 +134,7 @@ function visitSome(job: Visiting): Task | void {
 
   const found = walk.found;
   const plain = reading.plain;
-  const end = Math.min(found.length, walk.taken + MOST_VISITS);
+  const end = Math.min(found.length, walk.taken + MOST_RECORDS);
   // A visitor can end the job, by an emergency stop.
   while (walk.taken < end && job.top) {
     const item = found[walk.taken++];

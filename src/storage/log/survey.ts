@@ -38,7 +38,17 @@ export interface Survey extends Task {
 export function surveying(ring: Ring, sequence: number, baseTime: number, whole?: boolean): Survey {
   const scanner = ring.scanner(sequence, RECORDS_START, RECORDS_END, whole);
   const pageMap = ring.readSteady(ring.addressOf(sequence) + HEADER_SIZE, MAP_SIZE);
-  return { step: scan, ring, sequence, baseTime, scanner, end: RECORDS_START, suspect: 0, pageMap };
+  return {
+    step: scan,
+    runsOn: true,
+    ring,
+    sequence,
+    baseTime,
+    scanner,
+    end: RECORDS_START,
+    suspect: 0,
+    pageMap,
+  };
 }
 
 function scan(task: Survey): Task | void {

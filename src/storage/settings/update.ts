@@ -51,6 +51,7 @@ export function updateJob(table: Table, changes: readonly Change[]): Job {
     restart: begin,
     caught: retryOnce,
     deferred: true,
+    runsOn: true,
     journal: table,
     entries,
   };
