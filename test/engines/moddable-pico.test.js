@@ -2,8 +2,10 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { partition } from "spi-nor";
 import { EmulatedChip } from "spi-nor/emulator";
-import { pattern } from "../support/rig.js";
+import { openLog } from "spi-nor/log";
+import { pattern, rig } from "../support/rig.js";
 import { assertAsExpected, EXPECTED } from "./every-module-results.js";
 import { runPico } from "./pico/board.js";
 import { needFirmware } from "./pico/firmware.js";
@@ -90,6 +92,26 @@ describe("the examples on the Pico", () => {
     assert.deepEqual(start(), ["start 1 on the GPR25L1603E", "1 records"]);
     chip.resetHost();
     assert.deepEqual(start(), ["start 2 on the GPR25L1603E", "2 records"]);
+  });
+
+  it("send-csv: loses no record to a restart, and repeats at most a batch", async function () {
+    const { chip, flash } = await rig("GPR25L1603E");
+    const log = await openLog(partition(flash, 0x2000, 0x8000));
+    const expected = [];
+    for (let time = 0; time < 45; time++) {
+      expected.push(`${await log.appendJSON({ temperature: time / 4 }, time)},${time},${time / 4}`);
+    }
+    const send = (mostLines) => {
+      let text = "";
+      const onSerial = (byte) =>
+        (text += String.fromCharCode(byte)).split("\n").length <= mostLines;
+      chip.resetHost();
+      boot(this, "examples/moddable/send-csv", { chip, onSerial, until: /^sent/ });
+      return text.split("\n").slice(1, -1);
+    };
+    assert.deepEqual(send(30), expected.slice(0, 29));
+    assert.deepEqual(send(Infinity), expected.slice(20));
+    assert.deepEqual(send(Infinity), []);
   });
 
   for (const name of ["LE25S161", "LE25S80FD", "TH25D-20LA", "GPR25L1603E"]) {
