@@ -27,10 +27,11 @@ const frozenConstants = {
 };
 
 /** Apps that list modules one by one take shared code with a wildcard for each of these folders. */
-const chunkFileNames = ({ moduleIds }) => {
-  const folder = /features|storage/.exec(moduleIds.map((id) => id.slice(lib("").length)).join());
-  return `spi-nor/internal/${folder ?? "driver"}/[name].js`;
-};
+function chunkFileNames({ name, moduleIds }) {
+  const isFeature = moduleIds.some((id) => id.startsWith(lib("src/driver")));
+  const folder = name === "core" ? "driver" : isFeature ? "features" : "storage";
+  return `spi-nor/internal/${folder}/[name].js`;
+}
 
 export const moddableBundle = {
   input: Object.fromEntries(Object.entries(MODDABLE).map(([name, path]) => [name, lib(path)])),

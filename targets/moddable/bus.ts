@@ -1,7 +1,14 @@
 import SPI from "embedded:io/spi";
 import { fail } from "../../src/common/errors.js";
 import type { Bus } from "../../src/hal/index.js";
-import { createWindow, readBytes, transferFrame, transferOpcode, writeBytes } from "./frames.js";
+import {
+  createWindow,
+  readBytes,
+  readNew,
+  transferFrame,
+  transferOpcode,
+  writeBytes,
+} from "./frames.js";
 import type { Port, SpiInstance } from "./frames.js";
 import { gpio } from "./gpio.js";
 import { isPico, longestRead } from "./platform.js";
@@ -148,6 +155,7 @@ export function spiBus(options: SpiOptions): Bus {
     mode,
     shared,
     transfer: cs ? transferWithGpio : transferFrame,
+    readNew: cs ? undefined : readNew,
     transferOpcode: cs ? undefined : transferOpcode,
     // The SDK drops its own chip select when another device takes the bus, which would end a frame.
     beginFrame: shared && !cs ? undefined : beginFrame,

@@ -65,3 +65,10 @@ export function transferOpcode(this: Port, opcode: number, replyBytes: number): 
   transferFrame.call(this, Uint8Array.of(opcode), undefined, reply);
   return reply.reduce((value, byte) => (value << 8) | byte, 0);
 }
+
+/** One whole frame that reads into a new array. */
+export function readNew(this: Port, head: Uint8Array, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  transferFrame.call(this, head, undefined, bytes);
+  return bytes;
+}

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
-import { parse } from "acorn";
+import { parse, tokenizer, tokTypes } from "acorn";
 import { assertAsExpected, EXPECTED } from "./every-module-results.js";
 import { bundle, inProject, runXs } from "./xs-runner.js";
 
@@ -27,6 +27,25 @@ describe("each module with frozen classes, in XS (xsnap)", () => {
 });
 
 describe("the Moddable build", () => {
+  it("has no name in the driver, log or settings for which the linker would keep RegExp", () => {
+    const modules = ["moddable", "log", "settings"].flatMap((name) =>
+      Object.keys(
+        JSON.parse(readFileSync(inProject(`dist/moddable/manifests/${name}.json`))).modules,
+      ),
+    );
+    const costly = modules.flatMap((name) => {
+      const code = readFileSync(inProject(`dist/moddable/${name}.js`), "utf8");
+      return [...tokenizer(code, { ecmaVersion: "latest", sourceType: "module" })]
+        .filter(
+          ({ type, value }) =>
+            type === tokTypes.regexp ||
+            (type === tokTypes.name && /^(RegExp|match|matchAll|search)$/.test(value)),
+        )
+        .map(({ start, end }) => `${name}: ${code.slice(start, end)}`);
+    });
+    assert.deepEqual(costly, []);
+  });
+
   it("keeps no state at the top of a module, where it would be in ROM", () => {
     const files = readdirSync(inProject("dist/moddable"), { recursive: true }).filter(
       (file) => file.endsWith(".js") && !file.endsWith("native.js"),

@@ -20,10 +20,11 @@ export const chunkManifests = {
     for (const { name, fileName } of Object.values(bundle).filter(({ isEntry }) => isEntry)) {
       const specifiers = [...chunksBehind(fileName, bundle)].map((file) => file.slice(0, -3));
       const modules = Object.fromEntries(specifiers.map((each) => [each, `../${each}`]));
+      // A chunk that is preloaded only by being imported keeps its start-up code in ROM.
       this.emitFile({
         type: "asset",
         fileName: `manifests/${manifestName(name)}`,
-        source: `${JSON.stringify({ modules, preload: name }, undefined, 2)}\n`,
+        source: `${JSON.stringify({ modules, preload: specifiers }, undefined, 2)}\n`,
       });
     }
   },

@@ -76,7 +76,8 @@ void xs_spi_nor_spin(xsMachine *the)
 #define VAR_SPI xsVar(0)
 #define VAR_WINDOW xsVar(1)
 #define VAR_SPARE xsVar(2)
-#define VARIABLES 3
+#define VAR_BUFFER xsVar(3)
+#define VARIABLES 4
 
 static void freeWindow(void *data)
 {
@@ -204,4 +205,20 @@ void xs_spi_nor_transferOpcode(xsMachine *the)
 	for (i = 0; i < replyBytes; i++)
 		reply = (reply << 8) | window[i];
 	xsmcSetInteger(xsResult, reply);
+}
+
+void xs_spi_nor_readNew(xsMachine *the)
+{
+	uint8_t *window = openPort(the);
+
+	xsmcSetArrayBuffer(VAR_BUFFER, NULL, xsmcToInteger(xsArg(1)));
+	xsTry {
+		writeBytes(the, window, &xsArg(0));
+		readBytes(the, window, &VAR_BUFFER);
+	}
+	xsCatch {
+		deselectAndRethrow(the);
+	}
+	deselect(the);
+	xsmcNew(xsResult, xsGlobal, xsID_Uint8Array, &VAR_BUFFER, NULL);
 }
