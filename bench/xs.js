@@ -1,29 +1,36 @@
 import { bundle, inProject, runXs } from "../test/engines/xs-runner.js";
+import { NATIVE } from "../tools/moddable/native.js";
 import { figure, section } from "./report.js";
 
-/** The steps of xs-app.js in their order, with their budgets. */
+/** The steps of xs-app.js in their order, with their budgets: a tenth above what they take. */
 const BUDGETS = {
-  open: 5700,
-  "page write": 3600,
-  "16-byte read": 1600,
-  prepare: undefined,
-  "log append": 8600,
-  "log scan, 100 records": 180000,
+  "open the chip": 6500,
+  "write 10 pages, one by one": 17000,
+  "read 16 bytes 10 times": 9300,
+  "open a blank 64 KiB log": 89000,
+  "append 100 records": 280000,
+  "scan 100 records": 71000,
+  "open that log again": 65000,
+  "open blank settings": 36000,
+  "set 20 keys": 220000,
+  "get 20 keys": 36000,
 };
 
 export async function benchXs() {
-  section("XS (xsnap): metered compute");
+  section("XS (xsnap): metered compute, without what a board does in C");
   const call = (code) => `${code}.then(() => report("done"), (error) => report(error.stack))`;
   const names = Object.keys(BUDGETS);
-  const [, , idle, ...outcomes] = runXs([
-    await bundle(inProject("bench/xs-app.js")),
+  const modules = { [NATIVE]: inProject("bench/xs-tape.js") };
+  const [, ...outcomes] = runXs([
+    await bundle(inProject("bench/xs-app.js"), { modules }),
     call("bundled.rehearse()"),
     call("Promise.resolve()"),
     ...names.map((name) => call(`bundled.steps["${name}"]()`)),
   ]);
-  names.forEach((name, i) => {
-    if (outcomes[i].reported !== "done") throw new Error(outcomes[i].reported);
-    if (BUDGETS[name])
-      figure(name, outcomes[i].compute - idle.compute, "units", { atMost: BUDGETS[name] });
-  });
+  const failed = outcomes.find(({ reported }) => reported !== "done");
+  if (failed) throw new Error(failed.reported);
+  const [, idle, ...measured] = outcomes;
+  names.forEach((name, i) =>
+    figure(name, measured[i].compute - idle.compute, "units", { atMost: BUDGETS[name] }),
+  );
 }

@@ -1,0 +1,28 @@
+/**
+ * Runs in XS, in place of what a board does in C. While `tape` records, each function does its
+ * work. Afterwards it only plays its result back, so that the meter counts what is interpreted.
+ */
+
+import * as bytes from "../dist/lib/src/common/bytes.js";
+import * as text from "../dist/lib/src/common/text.js";
+
+export const tape = { recording: true };
+const results = [];
+let played = 0;
+
+function keep(result) {
+  results.push(result instanceof Uint8Array ? result.slice() : result);
+  return result;
+}
+
+export const taped = (work) => (a, b, c, d) =>
+  tape.recording ? keep(work(a, b, c, d)) : results[played++];
+
+export const sameBytes = taped(bytes.sameBytes);
+export const isBlank = taped(bytes.isBlank);
+export const findByte = taped(bytes.findByte);
+export const copyBytes = taped(bytes.copyBytes);
+export const crc32 = taped(bytes.crc32);
+export const binaryString = taped(text.binaryString);
+export const encodeText = taped(text.encodeText);
+export const decodeText = taped(text.decodeText);
