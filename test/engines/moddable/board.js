@@ -4,12 +4,12 @@ import { EmulatedChip } from "spi-nor/emulator";
 
 export const PINS = Object.freeze({
   clock: 18,
-  in: 19,
-  out: 23,
-  select: 5,
-  so: 4,
+  in: 16,
+  out: 19,
+  select: 17,
+  so: 22,
   hold: 21,
-  wp: 22,
+  wp: 20,
 });
 
 export const board = {};

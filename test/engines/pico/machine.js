@@ -4,6 +4,7 @@ const SLOT = 16;
 const SLOT_KIND = 4;
 const SLOT_ID = 6;
 const SLOT_VALUE = 8;
+const UNUSED_RUN = 32 * SLOT;
 const REFERENCE_KIND = 10;
 const INSTANCE_KIND = 13;
 
@@ -74,11 +75,16 @@ export class Machine {
     return this.#field(UNCLAIMED_END) - this.#field(UNCLAIMED_START);
   }
 
-  /** The deepest that the JavaScript stack has been, found from what is no longer zero. */
+  /**
+   * The deepest that the JavaScript stack has been: down to the first long run of slots that are
+   * still zero. Its far end does not count, as XS prints numbers there.
+   */
   get stackBytes() {
-    const top = this.#field(STACK_TOP);
-    let deepest = this.#field(STACK_BOTTOM);
-    while (deepest < top && !this.#word(deepest + SLOT_KIND)) deepest += SLOT;
+    const [top, bottom] = [this.#field(STACK_TOP), this.#field(STACK_BOTTOM)];
+    let deepest = top;
+    for (let at = top - SLOT; at >= bottom && deepest - at < UNUSED_RUN; at -= SLOT) {
+      if (this.#word(at + SLOT_KIND) || this.#word(at + SLOT_VALUE)) deepest = at;
+    }
     return top - deepest;
   }
 
