@@ -47,6 +47,15 @@ describe("the Moddable build in XS (xsnap)", () => {
     });
   });
 
+  it("reads as much at once as the Pico can and no more, and shares only the app's own port", () => {
+    assert.deepEqual(check("onThePico()"), {
+      codes: ["ARGUMENT", "UNSUPPORTED"],
+      reads: 3,
+      whole: true,
+      claimed: [18, 16, 19],
+    });
+  });
+
   it("waits by ASI, reading the status only before the erase", () => {
     assert.deepEqual(check("asi()"), { polls: 2, whole: true });
   });

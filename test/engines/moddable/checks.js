@@ -1,5 +1,6 @@
 /** Checks of the Moddable build that run inside XS. Each gives what the test on Node asserts on. */
 
+import SPI from "embedded:io/spi";
 import { openFlash, partition } from "spi-nor";
 import { useAsi } from "spi-nor/asi";
 import { TH25D20LA } from "spi-nor/chips";
@@ -72,6 +73,22 @@ export const checks = {
       codes.push(await failure(connect(options)));
     }
     return { codes, claimed: board.claimed.size };
+  },
+
+  async onThePico() {
+    const { chip } = plugIn("LE25S161", { pico: true, image: bytes(600) });
+    const codes = [];
+    for (const options of [{ maxRead: 256 }, { shared: true }]) {
+      codes.push(await failure(connect({ ...PINS, ...options })));
+    }
+    const spi = new SPI({ clock: PINS.clock, in: PINS.in, out: PINS.out, hz: 10e6 });
+    const flash = await connect({ spi, select: PINS.select, shared: true });
+    let reads = 0;
+    const read = spi.read.bind(spi);
+    spi.read = (buffer) => (buffer.length > 3 && reads++, read(buffer));
+    const whole = same(await flash.read(0, 600), chip.peek(0, 600));
+    await flash.close();
+    return { codes, reads, whole, claimed: [...board.claimed] };
   },
 
   async asi() {
