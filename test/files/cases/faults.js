@@ -156,8 +156,8 @@ export const cases = {
 
   async "loses nothing to a dip in the supply, during any call"(host) {
     const options = (number) => ({ emulator: { seed: number, floating: number % 2 } });
-    // A tear that reads as finished can be told from a finished write by no one.
-    const tears = TEARS.filter((tear) => ["none", "all", "subset", "prefix"].includes(tear));
+    // Weak cells that happen to read right cannot be told from a finished write.
+    const tears = TEARS.filter((tear) => !["weak", "looks-done"].includes(tear));
     const strike = ({ chip }, number) =>
       chip.dipPower({
         after: [0, 20, 150][number % 3],

@@ -26,7 +26,7 @@ async function start() {
   const tails = files.scan().map((path) => files.openFile({ path }).read(100, 5000));
   let records = 0;
   await log.forEach(() => void records++);
-  const found = { files: tails.map(String.fromArrayBuffer).toArray(), records };
+  const found = { files: tails.map((tail) => String.fromArrayBuffer(tail)).toArray(), records };
   trace(
     `${JSON.stringify({ ...found, newest: await settings.get("newest"), sdk: typeof File })}\n`,
   );
