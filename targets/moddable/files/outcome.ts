@@ -19,7 +19,7 @@ export const BLANK = -104;
 function explain(result: number): [ErrorCode, string] {
   switch (result) {
     case NO_ENTRY:
-      return ["NOT_FOUND" as ErrorCode, "no such file or directory"];
+      return ["NOT_FOUND", "no such file or directory"];
     case NO_MEMORY:
       return ["FULL", "not enough RAM"];
     case EXISTS:

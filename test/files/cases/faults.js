@@ -16,7 +16,7 @@ const INSTANT = { emulator: { timing: "instant" } };
  * Runs the workload, with a new mount half way. A step that fails must do so with an error that
  * `tolerate` takes, leave one of its states, and then work on the same open file system.
  */
-function survive({ fileStorage }, region, tolerate, context) {
+function survive({ fileStorage }, region, tolerate, afterStep, context) {
   const model = new Model();
   const mount = () => {
     try {
@@ -40,9 +40,9 @@ function survive({ fileStorage }, region, tolerate, context) {
       model.check(files, `${context}, ${step.title}`);
       if (support.differences(model.state, finished).length) model.perform(step, files);
     }
+    afterStep(model.state, step === WORKLOAD.at(-1));
   });
   files.close();
-  return model.state;
 }
 
 /** `strike(board, call)` comes before each call to the region in turn. Gives how many there are. */
@@ -53,10 +53,17 @@ async function atEveryCall(host, options, strike, tolerate, wanted = () => true)
     const region = spiedOn(board.region, (...call) => {
       if (wanted(...call) && !left--) strike(board, number, ...call);
     });
-    const state = survive(host, region, (error) => tolerate(error, board), `call ${number}`);
+    // Later steps overwrite files, so the flash is also looked at just after the fault.
+    let looks = 2;
+    const afterStep = (state, last) => {
+      if (left >= 0 || (looks-- <= 0 && !last)) return;
+      board.chip.clock.delay(50e3);
+      const fresh = host.fileStorage(board.region);
+      assertTree(fresh, state, `call ${number}`);
+      fresh.close();
+    };
+    survive(host, region, (error) => tolerate(error, board), afterStep, `call ${number}`);
     if (left >= 0) return number;
-    board.chip.clock.delay(10e3);
-    assertTree(host.fileStorage(board.region), state, `call ${number}`);
     forgiveEarlyCommands(board.chip);
     assertNoBreaches(`call ${number}`);
   }

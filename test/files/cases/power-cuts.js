@@ -1,4 +1,4 @@
-/** Power cuts inside every program and erase, with each kind of damage that the emulator knows. */
+/** Power cuts inside every program and erase. */
 
 import assert from "node:assert/strict";
 import { openFlash, partition } from "spi-nor";
@@ -8,6 +8,9 @@ import { assertNoBreaches, filler, OFFSET, put, SECTOR } from "./support.js";
 import { makeDirectory, Model, randomStep, replace, WORKLOAD } from "./workload.js";
 
 export { assertNoBreaches };
+
+/** The other three are special cases of "subset". */
+const HARD_TEARS = ["subset", "weak", "looks-done", "looks-untouched"];
 
 class HostStopped extends Error {}
 
@@ -83,7 +86,7 @@ const workload = (tear) => async (host) => {
 
 export const cases = {
   ...Object.fromEntries(
-    TEARS.map((tear) => [
+    HARD_TEARS.map((tear) => [
       `loses no flushed file, from the first format on: ${tear}`,
       workload(tear),
     ]),

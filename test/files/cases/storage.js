@@ -189,6 +189,15 @@ export const cases = {
     }
   },
 
+  async "keeps unflushed writes whose blocks a failed write has given up"({ fileStorage }) {
+    const files = fileStorage((await blankRegion(12)).region);
+    const file = files.openFile({ path: "a", mode: "w+" });
+    file.write(bytesOf(filler(9000)), 0);
+    file.write("patch", 100);
+    throws(() => file.write(bytesOf(filler(11 * SECTOR, 1)), 0), "FULL");
+    assert.equal(contentOf(file), `${filler(100)}patch${filler(9000).slice(105)}`);
+  },
+
   async "gives FULL when a directory has no room for a name, and can still delete"({
     fileStorage,
   }) {
