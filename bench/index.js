@@ -2,10 +2,12 @@
 
 import { benchDriver } from "./driver.js";
 import { benchEspruino } from "./espruino.js";
+import { benchFiles } from "./files.js";
 import { benchStorage } from "./storage.js";
 import { benchXs } from "./xs.js";
 
 await benchDriver();
 await benchStorage();
 await benchXs();
+benchFiles();
 await benchEspruino(process.argv[2]);

@@ -14,7 +14,7 @@ const ENTRY_POINTS = Object.keys(exports)
   .filter((path) => !path.endsWith(".json"))
   .map((path) => name + path.slice(1));
 /** These need their platform's modules or globals as they load. */
-const NOT_FOR_NODE = ["spi-nor/moddable", "spi-nor/moddable/update"];
+const NOT_FOR_NODE = ["spi-nor/moddable", "spi-nor/moddable/files", "spi-nor/moddable/update"];
 const NOT_SOURCE = /(^|[\\/])(\.git|node_modules|dist)$/;
 
 /** Those of `npm test` or a git hook would point the tools back at the checkout. */

@@ -1,13 +1,12 @@
 import { fail } from "../../../src/common/errors.js";
 import type { Region } from "../../../src/region/region.js";
-import { Directory } from "./directory.js";
+import { DirectoryHandle } from "./directory.js";
 import { addVolume, volumesOn } from "./mounts.js";
 import { BLANK, checked } from "./outcome.js";
+import type { Directory } from "./shapes.js";
 import type { Volume } from "./volume.js";
 
-export type { Directory };
-export type { File } from "./file.js";
-export type { Status } from "./status.js";
+export type { Directory, File, Status } from "./shapes.js";
 
 /** The root directory's pair of blocks. */
 const SUPERBLOCKS = 2;
@@ -30,7 +29,7 @@ function checkRegion(region: Region, extra: unknown): void {
 
 /** The root of `volume`, once `prepare` has gone well. Otherwise a volume without handles is freed. */
 function openRoot(volume: Volume, region: Region, prepare: () => void): Directory {
-  const root = new Directory(volume, "", !!region.readOnly);
+  const root = new DirectoryHandle(volume, "", !!region.readOnly);
   try {
     prepare();
     return root;
@@ -58,7 +57,7 @@ function openAgain(volume: Volume, region: Region): Directory {
   }
   checked(result);
   if (mounted.readOnly) volume.port.region = region;
-  return new Directory(volume, "", !!region.readOnly);
+  return new DirectoryHandle(volume, "", !!region.readOnly);
 }
 
 /**

@@ -57,6 +57,7 @@ async function atEveryCall(host, options, strike, tolerate, wanted = () => true)
     let looks = 2;
     const afterStep = (state, last) => {
       if (left >= 0 || (looks-- <= 0 && !last)) return;
+      assert.equal(board.chip.misreadPending, false);
       board.chip.clock.delay(50e3);
       const fresh = host.fileStorage(board.region);
       assertTree(fresh, state, `call ${number}`);
@@ -156,7 +157,10 @@ export const cases = {
   async "loses nothing to one misread, whichever read it is"(host) {
     const strike = ({ chip }, number, _, address, { length }) =>
       // Most of a block is blank, and what counts is near the start.
-      chip.misread({ address: address + ((number * 7) % Math.min(length, 60)), bit: number % 8 });
+      chip.misread({
+        address: support.OFFSET + address + ((number * 37) % Math.min(length, 100)),
+        bit: number % 8,
+      });
     const reads = (call) => call === "readSync";
     assert.ok((await atEveryCall(host, () => INSTANT, strike, rethrow, reads)) > 100);
   },
