@@ -1,7 +1,9 @@
-import { partition } from "spi-nor";
+import assert from "node:assert/strict";
+import { openFlash, partition } from "spi-nor";
 import { openLog } from "spi-nor/log";
 import { openUpdates } from "spi-nor/ota";
-import { KiB, pattern, rig } from "../test/support/rig.js";
+import { openSettings } from "spi-nor/settings";
+import { CHIPS, emulate, KiB, pattern, plainBus, rig } from "../test/support/rig.js";
 import { HASHES, manifestOf, stage } from "../test/support/storage.js";
 import { limitsOf } from "./driver.js";
 import { figure, section, timed } from "./report.js";
@@ -43,18 +45,77 @@ async function benchLog() {
   }
 }
 
-/** Keeps the largest buffer that passes to or from the flash, the caller's image aside. */
-function watchBuffers(flash, image) {
-  const seen = { largest: 0 };
-  for (const method of ["read", "write"]) {
-    const inner = flash[method].bind(flash);
-    flash[method] = (address, what, options) => {
-      if (what.buffer !== image.buffer)
-        seen.largest = Math.max(seen.largest, what.buffer?.byteLength ?? what);
-      return inner(address, what, options);
-    };
+async function benchRange() {
+  const { chip, flash, clock } = await rig("LE25S161");
+  const log = await openLog(partition(flash, 0, 1024 * KiB));
+  const count = 38_000;
+  const data = pattern(16);
+  await log.appendBatch(Array.from({ length: count }, (_, time) => ({ data, time })));
+  for (const timesRise of [false, true]) {
+    let worst = 0;
+    for (let fromTime = 0; fromTime < count - 10; fromTime += timesRise ? 997 : count) {
+      for (const newestFirst of [false, true]) {
+        let found = 0;
+        chip.resetStats();
+        await log.forEach(() => found++, {
+          fromTime,
+          toTime: fromTime + 9,
+          timesRise,
+          newestFirst,
+        });
+        assert.equal(found, 10);
+        worst = Math.max(worst, chip.stats.wireTime / 1000);
+      }
+    }
+    const label = `ten records out of 1 MiB${timesRise ? ", with timesRise" : ""}, on the wire`;
+    figure(label, worst, "ms", timesRise ? { atMost: 5 } : {});
   }
-  return seen;
+  figure("longest block", clock.longestBlock / 1000, "ms", { atMost: 5 });
+}
+
+/** Chip and wire milliseconds of each call, in a store whose keys fill two thirds of a bank. */
+async function settingsCosts(keys) {
+  const { chip, flash } = await rig("LE25S161");
+  const region = partition(flash, 0, (keys / 100) * 2 * 4096);
+  let settings = await openSettings(region);
+  const cost = async (call) => {
+    chip.resetStats();
+    await call();
+    return (chip.stats.busyTime + chip.stats.wireTime) / 1000;
+  };
+  for (let i = 0; i < keys; i++) await settings.set(`key ${1000 + i}`, "value");
+  const costs = {
+    open: await cost(async () => (settings = await openSettings(region))),
+    get: await cost(() => settings.get("key 1100")),
+    list: await cost(() => settings.list()),
+  };
+  for (let i = 0; !chip.stats.erases; i++) {
+    costs.compact = await cost(() => settings.set("key 1000", `${i}`));
+  }
+  return costs;
+}
+
+async function benchSettings() {
+  section("Settings: LE25S161, 20 MHz, chip and wire time");
+  const [few, many] = [await settingsCosts(200), await settingsCosts(2000)];
+  for (const call of Object.keys(few)) {
+    figure(`${call}, 200 keys`, few[call], "ms");
+    figure(`${call}, 2,000 keys`, many[call], "ms", {
+      atMost: (call === "get" ? 1 : 11) * few[call],
+    });
+  }
+}
+
+/** Opens the chip on a bus that notes the largest buffer to pass, the caller's image aside. */
+async function watchedRig(name, image) {
+  const chip = emulate(name);
+  const seen = { largest: 0 };
+  const bus = plainBus(chip, (head, data, reply) => {
+    const { buffer } = data ?? reply ?? head;
+    if (buffer !== image.buffer) seen.largest = Math.max(seen.largest, buffer.byteLength);
+  });
+  const flash = await openFlash({ bus, clock: chip.clock, chips: CHIPS });
+  return { flash, clock: chip.clock, seen };
 }
 
 async function benchOta() {
@@ -63,8 +124,7 @@ async function benchOta() {
   let largest = 0;
   for (const name of ["LE25S161", "GPR25L1603E"]) {
     for (const chunk of [20, 16 * KiB]) {
-      const { flash, clock } = await rig(name);
-      const seen = watchBuffers(flash, image);
+      const { flash, clock, seen } = await watchedRig(name, image);
       const updates = await openUpdates(flash, HASHES);
       const { erase, program, read } = limitsOf(name);
       const elapsed = await timed(clock, () => stage(updates, image, manifestOf(image), chunk));
@@ -82,5 +142,7 @@ async function benchOta() {
 
 export async function benchStorage() {
   await benchLog();
+  await benchRange();
+  await benchSettings();
   await benchOta();
 }

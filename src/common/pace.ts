@@ -1,5 +1,10 @@
+/** How much is done at a time. These keep a turn to a few milliseconds on XS; Espruino has its own. */
+
 /**
- * How many records one step finds, or visits. It keeps a step to a few milliseconds on XS, and
- * Espruino's build has a lower one.
+ * The work after which the event loop gets a turn. Work is counted, not timed, because a look at
+ * the clock is dear. Its unit is a microsecond of bus or chip time.
  */
+export const SLICE = 1700;
+
+/** How many records one step finds, or visits. */
 export const MOST_RECORDS = 14;

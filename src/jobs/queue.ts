@@ -1,13 +1,9 @@
 import { coded } from "../common/errors.js";
+import { SLICE } from "../common/pace.js";
 import type { Clock } from "../hal/index.js";
 import type { Job, Task } from "./task.js";
 
-/**
- * The work after which the event loop gets a turn. Work is counted, not timed, because a look at
- * the clock is dear. Its unit is a microsecond of bus or chip time.
- */
-export const SLICE = 1500;
-/** What a step is taken to cost the interpreter. */
+/** What a step is taken to cost the interpreter, in the unit of SLICE. */
 export const STEP_COST = 200;
 
 /**
@@ -219,10 +215,8 @@ export class Queue {
     try {
       let next = this.unready && !job.asIs ? this.owner.prepare() || task : task.step(task);
       // Where nothing can come between two steps, they spare themselves the way through `pump`.
-      while (next === task && task.runsOn && !task.wait && this.spent < SLICE) {
-        this.spent += STEP_COST;
+      while (next === task && task.runsOn && !task.wait && this.spent < SLICE)
         next = task.step(task);
-      }
       if (this.lastAbort !== abort) throw this.lastAbort;
       this.follow(job, task, next);
     } catch (failure) {

@@ -16,7 +16,7 @@ export interface Task {
   caught?(task: this, failure: unknown): Task | void;
   result?: unknown;
 
-  /** Its steps call no code of the user's and leave the chip ready, so several may run in a row. */
+  /** Its steps count their own work and call no code of the user's, so several may run in a row. */
   runsOn?: boolean;
   /** Microseconds that must pass before the next step. Infinity lasts until `Queue.wake`. */
   wait?: number;

@@ -1,8 +1,9 @@
 /** How a store reaches its region: straight to the driver, or through a user's six calls. */
 
+import { SLICE } from "../common/pace.js";
 import { codeOf } from "../common/errors.js";
 import type { Clock } from "../hal/index.js";
-import { Queue, SLICE } from "../jobs/queue.js";
+import { Queue } from "../jobs/queue.js";
 import { finish, goOn, type Task } from "../jobs/task.js";
 import { isOwn, rootOf, type Medium, type Shared } from "../region/medium.js";
 import type { Region } from "../region/region.js";

@@ -118,6 +118,7 @@ export class Scanner {
     const offset = this.offset;
     const at = offset - this.loadedAt;
     const marked = bytes[at] === MARKER;
+    this.store.queue.spent += STEP_COST;
     let size = 1;
     if (marked && offset + SIZE_KNOWN <= this.limit) {
       size = at + SIZE_KNOWN > bytes.length ? SIZE_KNOWN : this.framing.sizeOf(bytes, at);

@@ -63,3 +63,4 @@ export function privateCopy<T>(value: T): T {
 }
 
 export const MOST_RECORDS = 5;
+export const SLICE = 1200;

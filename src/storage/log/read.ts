@@ -2,10 +2,9 @@
 
 import { fail } from "../../common/errors.js";
 import { fromJson } from "../../common/json.js";
-import { MOST_RECORDS } from "../../common/pace.js";
+import { MOST_RECORDS, SLICE } from "../../common/pace.js";
 import { decodeText } from "../../common/text.js";
 import { checkType, optionalCallback, optionsOf } from "../../common/values.js";
-import { SLICE } from "../../jobs/queue.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
 import { SECTOR } from "../sizes.js";
 import { mounting } from "./mount.js";

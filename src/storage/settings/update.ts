@@ -51,7 +51,6 @@ export function updateJob(table: Table, changes: readonly Change[]): Job {
     restart: begin,
     caught: retryOnce,
     deferred: true,
-    runsOn: true,
     journal: table,
     entries,
   };
