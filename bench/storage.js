@@ -100,9 +100,10 @@ async function benchSettings() {
   const [few, many] = [await settingsCosts(200), await settingsCosts(2000)];
   for (const call of Object.keys(few)) {
     figure(`${call}, 200 keys`, few[call], "ms");
-    figure(`${call}, 2,000 keys`, many[call], "ms", {
-      atMost: (call === "get" ? 1 : 11) * few[call],
-    });
+    figure(`${call}, 2,000 keys`, many[call], "ms");
+    // To the hundredth, since the sums carry rounding errors.
+    const growth = +(many[call] / few[call]).toFixed(2);
+    figure(`${call}, ten times the keys`, growth, "x", { atMost: call === "get" ? 1 : 10.5 });
   }
 }
 

@@ -112,7 +112,7 @@ function begin(job: Visiting): Task {
     const origin = (bisection.result as number) * SECTOR;
     const low = backwards ? walk.low : Math.max(walk.low, origin);
     const high = backwards ? Math.min(walk.high, origin + SECTOR - 1) : walk.high;
-    reading.walk = new Walk(reading.ring, low, high, backwards);
+    reading.walk = new Walk(reading.ring, low, high, backwards, reading.latest);
     return goOn(job, visitSome);
   };
   return goOn(job, narrow, bisection);

@@ -40,6 +40,8 @@ export class Walk {
     low: number,
     high: number,
     private readonly backwards?: boolean,
+    /** Where times rise: going backwards, nothing after this time need be read. */
+    private readonly latest?: number,
   ) {
     this.end = ring.endId();
     this.low = Math.max(low, ring.firstId, oldestId(ring));
@@ -94,8 +96,21 @@ export class Walk {
       const offset = scanner.loadedAt + bounds[i];
       const id = this.sequence * SECTOR + offset;
       const far = !starts.length || offset >= starts[starts.length - 1] + PAGE;
-      if (far && id >= this.low && id <= this.high) starts.push(offset);
+      if (!far || id < this.low || id > this.high) continue;
+      if (this.latest !== undefined && this.timeAt(scanner.view, bounds[i]) > this.latest) {
+        this.pieceEnd = offset;
+        this.scanner = undefined;
+        return;
+      }
+      starts.push(offset);
     }
+  }
+
+  /** A record that holds no data has no time, and so is not late. */
+  private timeAt(view: DataView, at: number): number {
+    const fields = view.getInt32(at + 2);
+    if (fields & SHORT) return this.baseTime + (fields >> 2);
+    return kindOf(fields) === DATA ? view.getFloat64(at + SHORT_DATA) : -Infinity;
   }
 
   private startPiece(): void {
@@ -126,7 +141,7 @@ export class Walk {
         into.push({ id: origin + at, time: baseTime + (fields >> 2), data });
       } else if (kindOf(fields) === DATA) {
         const data = copyBytes(bytes, at + LONG_DATA, end - 4);
-        into.push({ id: origin + at, time: view.getFloat64(at + SHORT_DATA), data });
+        into.push({ id: origin + at, time: this.timeAt(view, at), data });
       }
     }
     if (!this.backwards && end > last) this.ended = true;
