@@ -3,11 +3,14 @@
  * the digest covers that.
  */
 
+import { SLICE } from "../../jobs/queue.js";
 import type { Task } from "../../jobs/task.js";
 import { PAGE, SECTOR } from "../sizes.js";
 import type { Store } from "../store.js";
 
 export const BLOCK = 0x10000;
+/** Longer than the queue's own, since a turn of the event loop costs a board about what a page does. */
+const TURN = 2 * SLICE;
 
 /**
  * All offsets are the image's.
@@ -32,33 +35,40 @@ export class Download {
   }
 
   /**
-   * Does one step's worth with `data`, which starts at `offset` and leaves no gap. Gives an erase
-   * that has to come first, or else whether there is more to do.
+   * Does one step's worth with `data`, which runs from `offset` to `end` and holds the next byte. It
+   * stops at the end of each sector. Gives an erase if that has to come first.
    */
-  take(data: Uint8Array, offset: number, end: number): Task | boolean {
+  take(data: Uint8Array, offset: number, end: number): Task | void {
     const written = this.written;
-    const pageEnd = Math.min(written - (written % PAGE) + PAGE, this.size);
-    if (written === pageEnd) return false;
-    if (end < pageEnd || this.accepted > written) {
-      this.hold(data, offset, Math.min(end, pageEnd));
-      if (this.accepted < pageEnd) return false;
-      data = this.page;
-      offset = written - (written % PAGE);
-    }
     if (written === this.erasedTo) return this.erasingAhead();
-
-    const to = Math.min(pageEnd, written + this.store.medium.writeBytes);
-    const piece = data.subarray(written - offset, to - offset);
-    this.store.program(this.address + written, piece);
-    this.written = to;
-    if (this.accepted < to) this.accepted = to;
-    return to < end;
+    const pagesEnd = end === this.size ? end : end - (end % PAGE);
+    if (this.accepted !== written || pagesEnd <= written) return this.takePart(data, offset, end);
+    this.program(data, offset, Math.min(pagesEnd, written - (written % SECTOR) + SECTOR));
+    this.accepted = this.written;
   }
 
-  private hold(data: Uint8Array, offset: number, end: number): void {
-    if (end <= this.accepted) return;
-    this.page.set(data.subarray(this.accepted - offset, end - offset), this.accepted % PAGE);
-    this.accepted = end;
+  /** A page that does not come whole is gathered first. */
+  private takePart(data: Uint8Array, offset: number, end: number): void {
+    const pageStart = this.written - (this.written % PAGE);
+    const pageEnd = Math.min(pageStart + PAGE, this.size);
+    const to = Math.min(end, pageEnd);
+    this.page.set(data.subarray(this.accepted - offset, to - offset), this.accepted - pageStart);
+    if (to === pageEnd) this.program(this.page, pageStart, pageEnd);
+    // On a slow bus the page takes several steps, and the rest of it stays to be taken meanwhile.
+    if (to < pageEnd || this.written === pageEnd) this.accepted = to;
+  }
+
+  /** Programs from `bytes`, which start at `offset`, up to `end` or until the turn is over. */
+  private program(bytes: Uint8Array, offset: number, end: number): void {
+    const store = this.store;
+    const most = Math.min(PAGE, store.medium.writeBytes);
+    let at = this.written;
+    do {
+      const next = at + most < end ? at + most : end;
+      store.program(this.address + at, bytes.subarray(at - offset, next - offset));
+      at = next;
+    } while (at < end && store.queue.spent < TURN);
+    this.written = at;
   }
 
   /** Up to the chip's next block boundary, so that the driver can use its block erase. */

@@ -120,7 +120,7 @@ function writeJob(destination: Destination, data: Data, offset?: number): Job {
   return job;
 }
 
-function startWrite(job: Write): Task {
+function startWrite(job: Write): Task | void {
   const ledger = job.destination.ledger;
   const first = preparing(ledger);
   if (first) return first;
@@ -128,6 +128,7 @@ function startWrite(job: Write): Task {
   if (job.from < 0) job.from = download.accepted;
   job.to = job.from + job.data.length;
   if (job.from > download.accepted || job.to > download.size) refuseWrite(job, download);
+  if (job.to <= download.accepted) return endWrite(job);
   // If the flash fails now, nothing says what it has taken.
   ledger.shared.download = undefined;
   return goOn(job, writePiece);
@@ -139,18 +140,19 @@ function refuseWrite(job: Write, download: Download): never {
   throw Object.assign(coded("RANGE", `${why}: send from offset ${offset}`), { offset });
 }
 
-function writePiece(job: Write): Task {
+function writePiece(job: Write): Task | void {
   const ledger = job.destination.ledger;
   const download = job.download as Download;
-  const more = download.take(job.data, job.from, job.to);
-  if (typeof more === "object") return more;
+  const erase = download.take(job.data, job.from, job.to);
+  if (erase) return erase;
   ledger.settle();
-  if (!more) job.step = endWrite;
-  // The last sector is left to `finish`: all bytes received means that they have been checked.
   const written = download.written;
-  if (written % SECTOR || written === download.size || written === ledger.current.received)
-    return job;
-  return recording(ledger, { received: written });
+  // The last sector is left to `finish`: all bytes received means that they have been checked.
+  const isNews =
+    !(written % SECTOR) && written > ledger.current.received && written < download.size;
+  const noting = isNews ? recording(ledger, { received: written }) : undefined;
+  if (download.accepted < job.to) return noting || job;
+  return noting ? goOn(job, endWrite, noting) : endWrite(job);
 }
 
 function endWrite(job: Write): void {
