@@ -1,5 +1,6 @@
 /** The durable state of updating, and how a call gets at it. */
 
+import { SLICE } from "../../jobs/queue.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
 import type { Shared } from "../../region/medium.js";
 import type { Region } from "../../region/region.js";
@@ -58,6 +59,11 @@ export class Ledger extends Journal {
   }
 }
 
+/** The queue counts the chip's time. Handling a manifest's text takes the interpreter a whole turn. */
+export function endTurn(ledger: Ledger): void {
+  ledger.queue.spent += SLICE;
+}
+
 /** @internal */
 interface Recording extends Retrying {
   journal: Ledger;
@@ -67,6 +73,7 @@ interface Recording extends Retrying {
 
 /** Changes the state, wholly or not at all. */
 export function recording(ledger: Ledger, change: Partial<UpdateState>): Task {
+  if (change.state) endTurn(ledger);
   const task: Recording = {
     step: commit,
     restart: commit,
@@ -86,6 +93,7 @@ function commit(task: Recording): Task {
   if (first) return first;
   const payload = encodeState(task.next, task.withText);
   const record = recordAtTail(ledger, payload);
+  if (task.withText) endTurn(ledger);
   if (!record) return rewrite(task);
   const written = committing(ledger, record);
   const judge = () => {

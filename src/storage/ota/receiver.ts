@@ -8,7 +8,7 @@ import { SECTOR } from "../sizes.js";
 import { admitVersion, checkingSignature, type ReceiverOptions } from "./admission.js";
 import { canCheck, checkingImage } from "./digest.js";
 import { Download } from "./download.js";
-import { changing, inTurn, recording, type Ledger } from "./ledger.js";
+import { changing, endTurn, inTurn, recording, type Ledger } from "./ledger.js";
 import { canonical, linesOf, type Manifest } from "./manifest.js";
 
 export interface Receiver {
@@ -73,6 +73,7 @@ function beginJob(destination: Destination, given: Manifest): Job {
     fail("FULL", `the image is larger than ${destination.limit} bytes`);
   }
   if (!canCheck(options, manifest)) fail("UNSUPPORTED", "this host needs a chain");
+  endTurn(ledger);
 
   const admit = () => {
     if (ledger.current.state === "trial")
