@@ -3,14 +3,13 @@
  * the digest covers that.
  */
 
-import { SLICE } from "../../jobs/queue.js";
 import type { Task } from "../../jobs/task.js";
 import { PAGE, SECTOR } from "../sizes.js";
 import type { Store } from "../store.js";
 
 export const BLOCK = 0x10000;
-/** Longer than the queue's own, since a turn of the event loop costs a board about what a page does. */
-const TURN = 2 * SLICE;
+/** Longer than the queue's SLICE, since a turn of the event loop costs a board about what a page does. */
+const TURN = 3000;
 
 /**
  * All offsets are the image's.

@@ -1,6 +1,6 @@
 /** The durable state of updating, and how a call gets at it. */
 
-import { SLICE } from "../../jobs/queue.js";
+import { SLICE } from "../../common/pace.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
 import type { Shared } from "../../region/medium.js";
 import type { Region } from "../../region/region.js";
