@@ -3,7 +3,7 @@
  * in C (native/spi-nor-port.c), where cutting a transfer into pieces allocates nothing.
  */
 
-/** The calls of `embedded:io/spi` that the port makes. */
+/** The calls of `embedded:io/spi` that the port makes. On a board, `buffer` is a host buffer. */
 export interface SpiInstance {
   read(buffer: Uint8Array): unknown;
   write(buffer: Uint8Array): void;

@@ -84,17 +84,26 @@ static void freeWindow(void *data)
 	c_free(data);
 }
 
+/* For an SPI module that is written in JavaScript. */
+static void getWindowLength(xsMachine *the)
+{
+	xsmcSetInteger(xsResult, xsmcGetHostBufferLength(xsThis));
+}
+
 void xs_spi_nor_createWindow(xsMachine *the)
 {
 	xsIntegerValue maxRead = xsmcToInteger(xsArg(0));
 	xsIntegerValue size = ((maxRead > WRITE_PIECE ? maxRead : WRITE_PIECE) + 3) & ~3;
 	void *data;
 
+	xsmcVars(1);
 	xsResult = xsNewHostObject(freeWindow);
 	data = c_calloc(1, size);
 	if (!data)
 		xsUnknownError("no memory");
 	xsmcSetHostBuffer(xsResult, data, size);
+	xsVar(0) = xsNewHostFunction(getWindowLength, 0);
+	xsmcDefine(xsResult, xsID_byteLength, xsVar(0), xsIsGetter);
 }
 
 /* Fills VAR_SPI and VAR_WINDOW from `this`, and gives the window's memory. */

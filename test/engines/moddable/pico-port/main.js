@@ -73,7 +73,9 @@ const checks = {
       flush: (deselect) => spi.flush(deselect),
       read(buffer) {
         if (failing) throw new Error("bus error");
-        spi.read(buffer);
+        const bytes = new Uint8Array(buffer.byteLength);
+        spi.read(bytes);
+        new Uint8Array(buffer).set(bytes);
       },
     };
     const flash = await connect({ spi: flaky, select: wiring.select, hz: wiring.hz });
