@@ -3,11 +3,13 @@
 import { benchDriver } from "./driver.js";
 import { benchEspruino } from "./espruino.js";
 import { benchFiles } from "./files.js";
+import { benchPico } from "./pico.js";
 import { benchStorage } from "./storage.js";
 import { benchXs } from "./xs.js";
 
 await benchDriver();
 await benchStorage();
 await benchXs();
+await benchPico();
 benchFiles();
 await benchEspruino(process.argv[2]);
