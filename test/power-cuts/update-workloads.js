@@ -7,7 +7,7 @@ import { formatUpdates, openUpdates } from "spi-nor/ota";
 import { ModelBootloader, MODES } from "../mcuboot/bootloaders.js";
 import { imageOfSize } from "../support/mcuboot-image.js";
 import { pattern } from "../support/rig.js";
-import { HASHES, manifestOf, stage } from "../support/storage.js";
+import { HASHES, manifestOf } from "../support/storage.js";
 
 const OPTIONS = { ...HASHES, maxAttempts: 2 };
 
@@ -23,7 +23,36 @@ function reopen(region, open, format, more) {
   );
 }
 
-export const otaWorkload = (random) => {
+/**
+ * Nothing but `finish` reads a slot back, so a dip there may spoil the download. The function that
+ * this gives is for just before `finish`. It makes the cells of the sectors that a dip has struck
+ * firm, as the harness does for what is read back at once, and says whether they are wrong.
+ */
+function watchDips({ dipsAt, peek, poke }) {
+  const seen = new Map();
+  return (address, image) => {
+    let spoiled = false;
+    for (let at = 0; at < image.length; at += 4096) {
+      const wanted = image.subarray(at, at + 4096);
+      const dips = dipsAt(address + at);
+      if (dips === (seen.get(address + at) ?? 0)) continue;
+      const found = peek(address + at, wanted.length);
+      poke(address + at, found);
+      if (isDeepStrictEqual(found, wanted)) seen.set(address + at, dips);
+      else spoiled = true;
+    }
+    return spoiled;
+  };
+}
+
+/** For `assert.rejects`. A failure with any other code is the harness's to judge. */
+const failsWith = (code) => (error) => {
+  if (error.code !== code) throw error;
+  return true;
+};
+
+export const otaWorkload = (random, cells) => {
+  const isSpoiled = watchDips(cells);
   const images = new Map();
   let allowed = [EMPTY];
   let formatting = false;
@@ -61,9 +90,13 @@ export const otaWorkload = (random) => {
       await updates.write(chunk, from);
       accepted = offset = Math.max(offset, from + chunk.length);
     } else {
-      // A dip may have spoiled a page, and the image is then sent anew.
+      const address = updates.status().slot * updates.capacity;
+      if (!isSpoiled(address, images.get(sending.version))) {
+        return transition({ state: "staged" }, () => updates.finish());
+      }
       accepted = 0;
-      await transition({ state: "staged" }, () => updates.finish());
+      offset = undefined;
+      await assert.rejects(updates.finish(), failsWith("VERIFY"));
     }
   }
 
@@ -78,6 +111,7 @@ export const otaWorkload = (random) => {
 
   return {
     sectors: 14,
+    unchecked: 12 * 4096,
     async boot(region) {
       place = region;
       updates = await reopen(region, openUpdates, formatting && formatUpdates);
@@ -88,10 +122,12 @@ export const otaWorkload = (random) => {
         `${summary(updates.status())} is not in ${allowed}`,
       );
       allowed = [summary(updates.status())];
-      const isWhole = async () =>
-        isDeepStrictEqual(await updates.read(0, image.size), images.get(image.version));
-      // This reading can be the one that is disturbed.
-      if (image) assert.ok((await isWhole()) || (await isWhole()), "the image to run is damaged");
+      for (let tries = 0; image; tries++) {
+        const found = await updates.read(0, image.size);
+        if (isDeepStrictEqual(found, images.get(image.version))) break;
+        // This reading can be the one that is disturbed.
+        assert.ok(tries < 5, "the image to run is damaged");
+      }
       offset = undefined;
     },
     step() {
@@ -114,7 +150,9 @@ export const otaWorkload = (random) => {
 };
 
 /** Each start runs the bootloader. Firmware on trial either confirms itself, or tries for the slot. */
-export const mcubootWorkload = (random, { peek, poke }) => {
+export const mcubootWorkload = (random, cells) => {
+  const { peek, poke } = cells;
+  const isSpoiled = watchDips(cells);
   const slotSize = 5 * 4096;
   const known = [1, 2, 3, 4, 5, 6].map((seed) => imageOfSize([700, 4096, 6000][seed % 3], seed));
   const build = { mode: MODES[random(3)], known };
@@ -137,13 +175,18 @@ export const mcubootWorkload = (random, { peek, poke }) => {
   async function change(image) {
     promised = undefined;
     offered.push(image);
-    await (image ? stage(updates, image, manifestOf(image), 3000) : updates.cancel());
+    if (image) {
+      const offset = await updates.begin(manifestOf(image));
+      await updates.write(image.subarray(offset), offset);
+      if (isSpoiled(bootloader.imageAt, image)) return assert.rejects(updates.finish(), failsWith("VERIFY"));
+      await updates.finish();
+    } else await updates.cancel();
     offered = [(promised = image)];
   }
 
   async function step() {
     if (!bootloader.runs(confirmed)) {
-      if (!random(2)) return assert.rejects(updates.begin(manifestOf(confirmed)), isBusy);
+      if (!random(2)) return assert.rejects(updates.begin(manifestOf(confirmed)), failsWith("BUSY"));
       bootloader.confirm();
       confirmed = bootloader.running;
     }
@@ -156,6 +199,7 @@ export const mcubootWorkload = (random, { peek, poke }) => {
 
   return {
     sectors: slotSize / 4096 + 2,
+    unchecked: slotSize - 4096,
     async boot(region) {
       const before = peek(0, slotSize);
       const slot = before.slice();
@@ -176,9 +220,3 @@ export const mcubootWorkload = (random, { peek, poke }) => {
     step,
   };
 };
-
-/** Any other failure is the harness's to judge. */
-function isBusy(error) {
-  if (error.code !== "BUSY") throw error;
-  return true;
-}

@@ -10,6 +10,8 @@ import type { Manifest } from "./manifest.js";
 
 export const DIGEST_SIZE = 32;
 export const CHAIN_PIECE = 1024;
+/** One pass is many reads, so on a noisy board even two in a row can be disturbed. */
+const MOST_PASSES = 4;
 
 /** A digest is bytes in any form, or hex. */
 export interface StreamingHash<Digest extends Data = Uint8Array> {
@@ -25,7 +27,7 @@ export interface Hashes {
 
 /** A wrong result must not pass for a digest that differs, which would cost the image. */
 function digestOf(result: Data, size: number): Uint8Array {
-  const name = "the result of sha256 or createSha256";
+  const name = "a sha256 digest";
   const digest = typeof result === "string" ? fromHex(result) : toBytes(result, name);
   if (!digest || digest.length !== size) fail("ARGUMENT", `${name} must be ${size} bytes`);
   return digest;
@@ -53,7 +55,7 @@ export class Digests {
     if (!manifest.sha256 || !hashes.createSha256) return;
     const stream = (this.stream = hashes.createSha256());
     if (!stream || !stream.update || !stream.digest) {
-      fail("ARGUMENT", "createSha256 must give an object with update and digest");
+      fail("ARGUMENT", "createSha256 must give update and digest");
     }
   }
 
@@ -116,10 +118,10 @@ interface Check extends TaskOf<boolean> {
   newPass(): Digests;
   digests?: Digests;
   piece?: Uint8Array;
-  retried?: boolean;
+  passes: number;
 }
 
-/** The result is false if the image at `address` differs from its manifest at two readings. */
+/** The result is false if the image at `address` differs from its manifest at every reading. */
 export function checkingImage(
   store: Store,
   hashes: Hashes,
@@ -127,7 +129,7 @@ export function checkingImage(
   manifest: Manifest,
 ): TaskOf<boolean> {
   const newPass = () => new Digests(hashes, manifest);
-  const task: Check = { step: hashPiece, store, address, newPass };
+  const task: Check = { step: hashPiece, store, address, newPass, passes: 0 };
   return task;
 }
 
@@ -139,7 +141,5 @@ function hashPiece(task: Check): Task | void {
 
   task.result = digests.matches();
   task.digests = undefined;
-  if (task.result || task.retried) return;
-  task.retried = true;
-  return task;
+  if (!task.result && ++task.passes < MOST_PASSES) return task;
 }
