@@ -178,7 +178,8 @@ export const mcubootWorkload = (random, cells) => {
     if (image) {
       const offset = await updates.begin(manifestOf(image));
       await updates.write(image.subarray(offset), offset);
-      if (isSpoiled(bootloader.imageAt, image)) return assert.rejects(updates.finish(), failsWith("VERIFY"));
+      if (isSpoiled(bootloader.imageAt, image))
+        return assert.rejects(updates.finish(), failsWith("VERIFY"));
       await updates.finish();
     } else await updates.cancel();
     offered = [(promised = image)];
@@ -186,7 +187,8 @@ export const mcubootWorkload = (random, cells) => {
 
   async function step() {
     if (!bootloader.runs(confirmed)) {
-      if (!random(2)) return assert.rejects(updates.begin(manifestOf(confirmed)), failsWith("BUSY"));
+      if (!random(2))
+        return assert.rejects(updates.begin(manifestOf(confirmed)), failsWith("BUSY"));
       bootloader.confirm();
       confirmed = bootloader.running;
     }

@@ -109,7 +109,7 @@ function readJob(slots: Slots, offset: number, into: number | Uint8Array): Job {
 
 function checkJob(slots: Slots): Job {
   return withImage(slots, (image) => {
-    if (!canCheck(slots.options, image)) fail("UNSUPPORTED", "this image needs createSha256");
+    if (!canCheck(slots.options, image)) fail("UNSUPPORTED", "give createSha256");
     const check = checking(slots, image);
     return inTurn([
       () => check,

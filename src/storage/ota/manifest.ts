@@ -2,6 +2,7 @@ import { fail } from "../../common/errors.js";
 import { encodeText } from "../../common/text.js";
 import { optionsOf } from "../../common/values.js";
 import { fromHex } from "./hex.js";
+import { isWithin } from "./version.js";
 
 /** Describes an image. It needs `chain` or `sha256`; digests and the signature are hex. */
 export interface Manifest {
@@ -31,9 +32,7 @@ export function fromLines(lines: string[]): Manifest | undefined {
 }
 
 function isVersion(version: unknown): version is string {
-  if (typeof version !== "string" || !version || version.length > 64) return false;
-  for (const character of version) if (character < " " || character > "~") return false;
-  return true;
+  return typeof version === "string" && version.length <= 64 && isWithin(version, " ", "~");
 }
 
 function digestLine(hex: string | undefined, name: string): string {
@@ -52,9 +51,7 @@ export function canonical(manifest: Manifest): Manifest {
   const chain = digestLine(given.chain, "chain");
   const sha256 = digestLine(given.sha256, "sha256");
   if (!chain && !sha256) fail("ARGUMENT", "a manifest needs chain or sha256");
-  if (typeof size !== "number" || size >>> 0 !== size || !size) {
-    fail("RANGE", "manifest.size must be a number of bytes");
-  }
+  if (typeof size !== "number" || !size || size >>> 0 !== size) fail("RANGE", "bad manifest.size");
   return fromLines([version, `${size}`, chain, sha256]) as Manifest;
 }
 

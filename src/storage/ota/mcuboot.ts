@@ -114,12 +114,15 @@ function clearing(slot: Slot): Task {
   return inTurn([() => withdrawing(slot), eraseSpare]);
 }
 
-function handingOver(slot: Slot, size: number): Task {
+function handingOver(slot: Slot, size: number, rejecting: (why: string) => Task): Task {
   const ledger = slot.ledger;
   const layout = slot.layout;
   const trailer: Write[] = [[layout.magicAt, layout.magic]];
   if (slot.options.permanent) trailer.unshift([layout.imageOkAt, new Uint8Array([1])]);
+  const inspection = inspecting(ledger, slot.options, layout.imageAt, size);
   return inTurn([
+    () => inspection,
+    () => (inspection.result ? rejecting(inspection.result) : undefined),
     () => recording(ledger, { state: "receiving", received: size }),
     () => surely(ledger, writing(ledger, trailer)),
   ]);
@@ -171,8 +174,7 @@ function slotOf(region: Region, options: McubootOptions): Slot {
     limit: layout.limit,
     imageAddress: () => layout.imageAt,
     clearing: () => clearing(slot),
-    inspecting: (size) => inspecting(ledger, options, layout.imageAt, size),
-    handingOver: (size) => handingOver(slot, size),
+    handingOver: (size, rejecting) => handingOver(slot, size, rejecting),
   };
   return slot;
 }

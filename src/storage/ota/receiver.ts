@@ -2,7 +2,7 @@
 
 import { coded, fail } from "../../common/errors.js";
 import { checkType, toBytes, type Data } from "../../common/values.js";
-import { goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
+import { goOn, type Job, type Task } from "../../jobs/task.js";
 import { preparing } from "../journal/open.js";
 import { SECTOR } from "../sizes.js";
 import { admitVersion, checkingSignature, type ReceiverOptions } from "./admission.js";
@@ -37,10 +37,8 @@ export interface Destination {
   imageAddress(): number;
   /** Runs before an image is started or resumed. */
   clearing?(): Task;
-  /** Runs once the digest matches. A result says why the image is of no use after all. */
-  inspecting?(size: number): TaskOf<string>;
-  /** Runs last before the image counts as staged. */
-  handingOver?(size: number): Task;
+  /** Runs once the digest matches. `rejecting` is for an image that is of no use after all. */
+  handingOver?(size: number, rejecting: (why: string) => Task): Task;
 }
 
 export function receiver(destination: Destination, capacity: number): Receiver {
@@ -128,17 +126,17 @@ function startWrite(job: Write): Task | void {
   const download = (job.download = downloadOf(ledger));
   if (job.from < 0) job.from = download.accepted;
   job.to = job.from + job.data.length;
-  if (job.from > download.accepted || job.to > download.size) refuseWrite(job, download);
+  if (job.from > download.accepted || job.to > download.size) refuseWrite(download);
   if (job.to <= download.accepted) return endWrite(job);
   // If the flash fails now, nothing says what it has taken.
   ledger.shared.download = undefined;
   return goOn(job, writePiece);
 }
 
-function refuseWrite(job: Write, download: Download): never {
+function refuseWrite(download: Download): never {
   const offset = download.accepted;
-  const why = job.from > offset ? "bytes are missing" : `the image has only ${download.size} bytes`;
-  throw Object.assign(coded("RANGE", `${why}: send from offset ${offset}`), { offset });
+  const message = `send from offset ${offset}, and no further than ${download.size}`;
+  throw Object.assign(coded("RANGE", message), { offset });
 }
 
 function writePiece(job: Write): Task | void {
@@ -182,7 +180,6 @@ function staging(destination: Destination, download: Download): Task {
   const size = download.size;
   const manifest = ledger.current.candidate as Manifest;
   const check = checkingImage(ledger, destination.options, download.address, manifest);
-  const inspection = destination.inspecting && destination.inspecting(size);
   const rejecting = (why: string) =>
     inTurn([
       () => recording(ledger, { state: "receiving", received: 0 }),
@@ -192,9 +189,10 @@ function staging(destination: Destination, download: Download): Task {
   ledger.shared.download = undefined;
   return inTurn([
     () => check,
-    () => (check.result ? inspection : rejecting("the image does not match its digest")),
-    () => (inspection && inspection.result ? rejecting(inspection.result) : undefined),
-    () => destination.handingOver && destination.handingOver(size),
+    () => {
+      if (!check.result) return rejecting("the image does not match its digest");
+      if (destination.handingOver) return destination.handingOver(size, rejecting);
+    },
     () => recording(ledger, { state: "staged", received: size }),
     () => {
       download.finished = true;

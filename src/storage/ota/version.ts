@@ -3,8 +3,14 @@
 /** No part of a manifest's version is longer. */
 const LONGEST_PART = 64;
 
+/** Whether `text` has characters, and all lie from `first` to `last`. */
+export function isWithin(text: string, first: string, last: string): boolean {
+  for (const character of text) if (character < first || character > last) return false;
+  return !!text;
+}
+
 function isNumber(part: string): boolean {
-  return !!part && part.split("").every((digit) => digit >= "0" && digit <= "9");
+  return isWithin(part, "0", "9");
 }
 
 function compareText(a: string, b: string): number {
