@@ -4,6 +4,13 @@
 #include "xsHost.h"
 #include "mc.xs.h"
 
+/* Only the ESP8266 needs c_read8 for bytes in ROM, but on the Pico too it is a function call. */
+#ifdef PICO_BUILD
+	#define READ_BYTE(at) (*(at))
+#else
+	#define READ_BYTE(at) c_read8(at)
+#endif
+
 /* The part of a span that lies within its array, and how far the span runs past the end. */
 typedef struct {
 	uint8_t *bytes;
@@ -56,7 +63,7 @@ void xs_spi_nor_isBlank(xsMachine *the)
 	getSpan(the, 1, &span);
 	at = span.bytes + span.from;
 	end = span.bytes + span.to;
-	while (at < end && c_read8(at) == 0xff)
+	while (at < end && READ_BYTE(at) == 0xff)
 		at++;
 	xsmcSetBoolean(xsResult, at == end && !span.beyond);
 }
@@ -67,7 +74,7 @@ void xs_spi_nor_findByte(xsMachine *the)
 	Span span;
 
 	getSpan(the, 2, &span);
-	for (i = span.from; i < span.to && c_read8(span.bytes + i) != value; i++)
+	for (i = span.from; i < span.to && READ_BYTE(span.bytes + i) != value; i++)
 		;
 	xsmcSetInteger(xsResult, i < span.to ? i : -1);
 }
@@ -107,7 +114,7 @@ void xs_spi_nor_crc32(xsMachine *the)
 
 	getSpan(the, 1, &span);
 	for (i = span.from; i < span.to; i++)
-		crc = crcWith(crc, c_read8(span.bytes + i));
+		crc = crcWith(crc, READ_BYTE(span.bytes + i));
 	/* JavaScript takes what lies past the end as zeros. */
 	for (i = 0; i < span.beyond; i++)
 		crc = crcWith(crc, 0);

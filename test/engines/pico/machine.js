@@ -110,8 +110,12 @@ export class Machine {
     if (this.#mcu.readUint8(slot + SLOT_KIND) !== REFERENCE_KIND) return undefined;
     const instance = this.#word(slot + SLOT_VALUE);
     if (this.#mcu.readUint8(instance + SLOT_KIND) !== INSTANCE_KIND) return undefined;
-    const id = this.#mcu.readUint16(this.#word(instance) + SLOT_ID);
+    const code = this.#word(instance);
+    if (!code) return undefined;
+    const id = this.#mcu.readUint16(code + SLOT_ID);
     if (!id || 4 * id >= this.#keys.size) return "(anonymous)";
-    return this.text(this.#word(this.#word(this.#keys.address + 4 * id) + SLOT_VALUE));
+    const key = this.#word(this.#keys.address + 4 * id);
+    const isSymbol = this.#mcu.readUint8(key + SLOT_KIND) === REFERENCE_KIND;
+    return isSymbol ? "(symbol)" : this.text(this.#word(key + SLOT_VALUE));
   }
 }
