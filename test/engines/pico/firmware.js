@@ -15,11 +15,15 @@ import { dirname, join } from "node:path";
 import { inProject } from "../xs-runner.js";
 import { Elf } from "./elf.js";
 
-function firstChangedSource(sums) {
+/** Gives the reason not to trust firmware with this list of sources, if there is one. */
+function doubtAbout(sums) {
   const digest = (path) => createHash("sha256").update(readFileSync(path)).digest("hex");
-  return [...sums.matchAll(/^(\w{64}) [ *](.+)$/gm)].find(
+  const sources = [...sums.matchAll(/(\w{64}) [ *](.+)/g)];
+  if (!sources.length) return "may be stale: its .sha256 lists no sources";
+  const changed = sources.find(
     ([, sum, path]) => !existsSync(inProject(path)) || digest(inProject(path)) !== sum,
-  )?.[2];
+  );
+  return changed && `is stale: ${changed[2]} has changed`;
 }
 
 /** The boot ROM is expected beside the file. */
@@ -37,8 +41,8 @@ export function findFirmware(app, folder = process.env.SPI_NOR_PICO) {
   const needed = [join(folder, "bootrom.bin"), `${base}.elf`, `${base}.sha256`];
   const missing = needed.find((path) => !existsSync(path));
   if (missing) return { absent: `${missing} was not found` };
-  const changed = firstChangedSource(readFileSync(`${base}.sha256`, "utf8"));
-  if (changed) return { absent: `${base}.elf is stale: ${changed} has changed` };
+  const doubt = doubtAbout(readFileSync(`${base}.sha256`, "utf8"));
+  if (doubt) return { absent: `${base}.elf ${doubt}` };
   return { firmware: loadFirmware(`${base}.elf`) };
 }
 
