@@ -36,11 +36,9 @@ export class Scanner {
 
   private length!: number;
   private filled!: number;
-  /** The earlier reading of the window, while it is being read again. */
+  /** The reading of the window before this one, unless the two agree. */
   private earlier?: Uint8Array;
-  /** How many readings the window has had. Two that agree count as three. */
   private readings!: number;
-  private inBlank?: boolean;
 
   /** Scans from `base + offset` to `base + limit`. A record's place is `origin` plus its offset. */
   constructor(
@@ -69,6 +67,7 @@ export class Scanner {
     this.length = Math.min(length, this.limit - offset);
     this.loadedAt = offset;
     this.filled = this.readings = 0;
+    this.earlier = undefined;
   }
 
   /** True once the whole window is read. */
@@ -81,8 +80,8 @@ export class Scanner {
     this.filled += length;
     if (this.filled < this.length) return false;
     this.view = new DataView(this.bytes.buffer);
-    this.readings += this.earlier && sameBytes(this.earlier, this.bytes) ? 2 : 1;
-    this.earlier = undefined;
+    this.readings++;
+    if (this.earlier && sameBytes(this.earlier, this.bytes)) this.earlier = undefined;
     return true;
   }
 
@@ -108,7 +107,6 @@ export class Scanner {
     this.store.queue.spent += (STEP_COST / 2) * bounds.length;
     bounds.push(at);
     this.offset = this.loadedAt + at;
-    this.inBlank = false;
     return true;
   }
 
@@ -127,19 +125,20 @@ export class Scanner {
     }
 
     // Nothing is called damage, or the end of the records, on the word of one reading.
-    const allBlank = isBlank(bytes, at, bytes.length);
-    if (this.readings < 3 && !(allBlank && this.inBlank)) return this.readAgain();
+    if (this.readings < (this.earlier ? 3 : 2)) return this.readAgain();
 
     let end = marked ? at + 1 : bytes.length;
-    if (!marked && !allBlank) {
+    if (!isBlank(bytes, at, end)) {
       // Never past the page, so that the caller hears of every page that holds something.
-      end = Math.min(end, at + PAGE - (offset % PAGE));
-      const marker = findByte(bytes, MARKER, at, end);
-      if (marker >= 0) end = marker;
+      end = nextMarker(bytes, at + 1, Math.min(end, at + PAGE - (offset % PAGE)));
     }
-    this.inBlank = allBlank;
+    if (this.earlier) {
+      // Weak bits keep the readings apart. Either may have missed the next record.
+      end = nextMarker(this.earlier, at + 1, end);
+      this.readings = 1;
+    }
     this.offset = this.loadedAt + end;
-    if (allBlank || isBlank(bytes, at, end)) return;
+    if (isBlank(bytes, at, end)) return;
     this.damageAt = offset;
     this.damageSize = size;
   }
@@ -148,4 +147,9 @@ export class Scanner {
     this.earlier = this.bytes;
     this.filled = 0;
   }
+}
+
+function nextMarker(bytes: Uint8Array, from: number, to: number): number {
+  const marker = from < to ? findByte(bytes, MARKER, from, to) : -1;
+  return marker < 0 ? to : marker;
 }

@@ -9,6 +9,8 @@ import { encodeHeader, JOURNAL_HEADER, RECORDS_START } from "./format.js";
  * @internal
  */
 export interface Snapshot {
+  /** Comes before each `payloadAt`. A task that it gives runs first, and then it is asked again. */
+  preparing?(): Task | void;
   /** The payload of the record that is to go at `offset`, or nothing after the last. One step's worth. */
   payloadAt(offset: number): Uint8Array | undefined;
   /** Called once the new bank is in force. */

@@ -59,6 +59,8 @@ function addRecord(task: Rewrite): Task {
   const journal = task.journal;
   const offset = task.tail;
   if (task.written) checkWritten(task.written);
+  const first = task.snapshot.preparing && task.snapshot.preparing();
+  if (first) return first;
   const payload = task.snapshot.payloadAt(offset);
   if (!payload) return goOn(task, openBank);
   const record = encodeRecord(payload, journal.generation + 1, offset, journal.crc32);

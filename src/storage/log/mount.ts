@@ -99,7 +99,9 @@ function surveyEarlier(task: Mount): Task {
   if (header && header.sequence === sequence) {
     task.earlier = surveying(ring, sequence, header.baseTime);
   }
-  return goOn(task, surveyNewest, task.earlier);
+  // If that sector has lost its headers, its cursor and clear records still count.
+  const notes = newest.lead && !header ? surveying(ring, sequence, 0) : undefined;
+  return goOn(task, surveyNewest, task.earlier || notes);
 }
 
 function surveyNewest(task: Mount): Task {

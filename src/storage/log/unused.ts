@@ -5,7 +5,7 @@
 
 import { isBlank } from "../../common/bytes.js";
 import { goOn, type Task } from "../../jobs/task.js";
-import { writing } from "../checked.js";
+import { erasingChecked, writing } from "../checked.js";
 import { SECTOR } from "../sizes.js";
 import { checkingVacant } from "../vacancy.js";
 import { encodeHeader, HEADER_SIZE } from "./format.js";
@@ -43,7 +43,7 @@ function makeRoom(task: Marking): Task | void {
   if (task.sequence >= ring.sectorCount || ring.region.readOnly) return;
   if (task.knownBlank || isBlank(ring.read(address, HEADER_SIZE), 0, HEADER_SIZE))
     return mark(task);
-  return goOn(task, mark, ring.erasing(address, SECTOR));
+  return goOn(task, mark, erasingChecked(ring, address, SECTOR, true));
 }
 
 function mark(task: Marking): Task {

@@ -33,8 +33,9 @@ function get(job: Get): Task | void {
     job.recordOffset = undefined;
     return mounting(table);
   }
-  if (table.find(job.name, hashOf(job.name), job) < 0) return;
-  job.result = valueAt(job.record as Uint8Array, job.entryAt as number);
+  const row = table.find(job.name, hashOf(job.name), job);
+  if (typeof row !== "number") return row;
+  if (row >= 0) job.result = valueAt(job.record as Uint8Array, job.entryAt as number);
 }
 
 /** @internal */
@@ -70,6 +71,8 @@ function beginList(job: List): Task {
 /** Sorts as it goes, since one sort of all the keys would hold up the event loop. */
 function listKey(job: List): Task | void {
   if (job.row === job.journal.index.count) return;
+  const first = job.journal.readingAhead(job.row, job);
+  if (first) return first;
   const bytes = nameAt(job.journal.load(job.row++, job), job.entryAt as number);
   const name = binaryString(bytes);
   let low = 0;

@@ -62,12 +62,15 @@ export class Table extends Journal {
     let weight = 0;
     let row = 0;
     const nextEntry = () => {
-      while (dropped && dropped.includes(row)) row++;
       if (row >= this.index.count) return added && added.shift();
       const record = this.load(row++, held);
       return record.subarray(held.entryAt, entryEnd(record, held.entryAt as number));
     };
     return {
+      preparing: () => {
+        while (dropped && dropped.includes(row)) row++;
+        if (row < this.index.count) return this.readingAhead(row, held);
+      },
       payloadAt: (offset) => {
         const entry = nextEntry();
         if (!entry) return;
@@ -82,22 +85,44 @@ export class Table extends Journal {
     };
   }
 
-  /** The row of a key, or -1. The key's entry is then `held`. */
-  find(name: Uint8Array, hash: number, held: Held): number {
-    let row = -1;
-    while ((row = this.index.rowWith(hash, row + 1)) >= 0) {
-      if (sameBytes(name, nameAt(this.load(row, held), held.entryAt as number))) break;
+  /** The row of a key, whose entry is then `held`; or -1; or a task to run before asking again. */
+  find(name: Uint8Array, hash: number, held: Held): number | Task {
+    let row = this.index.rowWith(hash, 0);
+    const first = this.readingAhead(row, held);
+    if (first) return first;
+    while (row >= 0 && !sameBytes(name, nameAt(this.load(row, held), held.entryAt as number))) {
+      row = this.index.rowWith(hash, row + 1);
     }
     return row;
   }
 
+  /**
+   * If the row's record is too long to read in one step, this gives a task that leaves it `held`.
+   * A step that is about to load the row starts by returning that.
+   */
+  readingAhead(row: number, held: Held): Task | void {
+    const most = this.medium.readBytes;
+    if (row < 0 || this.index.recordSize(row) <= most) return;
+    const offset = this.index.recordOffset(row);
+    if (held.recordOffset === offset) return;
+    const record = new Uint8Array(this.index.recordSize(row));
+    let done = 0;
+    const step = (task: Task) => {
+      record.set(this.read(this.bank + offset + done, Math.min(most, record.length - done)), done);
+      if ((done += most) < record.length) return task;
+      this.load(row, held, record);
+    };
+    return { step };
+  }
+
   /** Gives the record of a row, and leaves it `held`. */
-  load(row: number, held: Held): Uint8Array {
+  load(row: number, held: Held, firstReading?: Uint8Array): Uint8Array {
     const offset = this.index.recordOffset(row);
     held.entryAt = this.index.entryAt(row);
     if (held.recordOffset === offset) return held.record as Uint8Array;
     for (let readings = 0; readings < 3; readings++) {
-      const record = this.read(this.bank + offset, this.index.recordSize(row));
+      const record =
+        (!readings && firstReading) || this.read(this.bank + offset, this.index.recordSize(row));
       const stored = new DataView(record.buffer).getInt32(record.length - 4);
       if (stored === recordCrc(record, this.generation, offset, this.crc32)) {
         held.recordOffset = offset;
@@ -128,12 +153,14 @@ function replayEntry(task: Replay): Task | void {
   const source = task.source;
   const at = task.at;
   const payloadEnd = source.length - 4;
-  if (at + ENTRY_HEAD > payloadEnd || (task.at = entryEnd(source, at)) > payloadEnd) return;
+  if (at + ENTRY_HEAD > payloadEnd || entryEnd(source, at) > payloadEnd) return;
 
   const name = nameAt(source, at);
   const hash = hashOf(name);
-  const weight = task.at - at + RECORD_OVERHEAD;
   const row = table.find(name, hash, task.held);
+  if (typeof row !== "number") return row;
+  task.at = entryEnd(source, at);
+  const weight = task.at - at + RECORD_OVERHEAD;
   if (row >= 0) {
     table.liveWeight -= table.weightOf(task.held);
     table.index.remove(row);

@@ -75,9 +75,11 @@ function begin(job: Update): Task | void {
 
 function compareEntry(job: Update): Task {
   const table = job.journal;
-  const entry = job.entries[job.compared++];
+  const entry = job.entries[job.compared];
   const name = nameAt(entry, 0);
   const row = table.find(name, hashOf(name), job);
+  if (typeof row !== "number") return goOn(job, compareEntry, row);
+  job.compared++;
   const record = job.record as Uint8Array;
   const at = job.entryAt as number;
   const same =
