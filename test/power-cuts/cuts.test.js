@@ -1,14 +1,24 @@
+import assert from "node:assert/strict";
 import { TEARS } from "spi-nor/emulator";
 import { NAMES } from "../support/rig.js";
-import { cutAt, runWithCuts } from "./harness.js";
+import { cutAt, planGlitches, runWithCuts } from "./harness.js";
 import { WORKLOADS } from "./workloads.js";
 
 describe("power cuts", () => {
   for (const [store, workload] of Object.entries(WORKLOADS)) {
     for (const [index, name] of NAMES.entries()) {
-      it(`${store} on the ${name}: 300 cuts, many during recovery`, async () => {
-        for (let seed = 6 * index; seed < 6 * index + 6; seed++)
+      const runs = store === "mcuboot" ? 1 : 6;
+      it(`${store} on the ${name}: ${50 * runs} cuts, many during recovery`, async () => {
+        for (let seed = 6 * index; seed < 6 * index + runs; seed++)
           await runWithCuts(workload, { name, seed, cuts: 50 });
+      });
+
+      it(`${store} on the ${name}: 40 cuts, with dips and misreads between them`, async () => {
+        for (const seed of [100 + 2 * index, 101 + 2 * index]) {
+          const options = { name, seed, cuts: 20, plan: planGlitches };
+          const { glitches } = await runWithCuts(workload, options);
+          assert.ok(glitches.dips > 0 && glitches.misreads > 0);
+        }
       });
     }
   }

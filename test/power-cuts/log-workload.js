@@ -1,0 +1,87 @@
+/** Makes every call of the log that writes, through two handles. */
+
+import { formatLog, openLog } from "spi-nor/log";
+import { LogModel } from "./log-model.js";
+import { payload } from "./payload.js";
+
+const utf8 = (text) => new TextEncoder().encode(text);
+
+export const logWorkload = (random, cells) => {
+  const sectors = 2 + random(5);
+  const whenFull = random(3) ? "overwrite" : "refuse";
+  const worn = sectors > 4 && random(2) ? [random(sectors)] : [];
+  for (const sector of worn) cells.wearOut(sector * 4096 + random(4032));
+  const formatsOften = random(4) === 0;
+  const newModel = () => new LogModel(sectors, whenFull, cells, worn);
+  let model = newModel();
+  /** A format has begun, and neither it nor a later append has finished. */
+  let formatting = false;
+  let time = 0;
+  let region;
+  let log;
+  let other;
+
+  async function boot(given) {
+    region = given;
+    other = undefined;
+    try {
+      log = await openLog(region, { whenFull });
+    } catch (error) {
+      if (!formatting || error.code !== "CORRUPT") throw error;
+      await format();
+    }
+    if (formatting && log.wear().maxErases === 0) model = newModel();
+    await model.check(log);
+  }
+
+  async function format() {
+    formatting = true;
+    model.clearing();
+    log = await formatLog(region, { whenFull });
+    model = newModel();
+    formatting = false;
+    await model.check(log);
+  }
+
+  async function append(count) {
+    const json = count === 1 && random(10) === 0 && { value: random(1e6) };
+    const records = Array.from({ length: count }, () => ({
+      data: json ? utf8(JSON.stringify(json)) : payload(random, 900),
+      time: (time += random(50) ? 1000 : 2 ** 31 + 0.5),
+    }));
+    model.sending(records);
+    const one = () => (json ? log.appendJSON(json, time) : log.append(records[0].data, time));
+    model.appended(records, count > 1 ? await log.appendBatch(records) : [await one()], log);
+    formatting = false;
+  }
+
+  const upload = () => log.setCursor(model.lastId).then(model.settingCursor(model.lastId));
+
+  async function changeHandles() {
+    [log, other] = [other ?? (await openLog(region, { whenFull })), log];
+  }
+
+  // Records that were never acknowledged count too, so upload whatever the log has.
+  async function whenRefused(error) {
+    if (error.code !== "FULL" || whenFull !== "refuse") throw error;
+    const { value } = await log.records({ newestFirst: true }).next();
+    model.lastId = Math.max(model.lastId, value?.id ?? 0);
+    await upload();
+  }
+
+  function step() {
+    const choice = random(100);
+    if (choice < 3)
+      return log.eraseAhead().catch((error) => error.code === "FULL" || Promise.reject(error));
+    if (choice < 6) return upload().catch(whenRefused);
+    if (choice < 7 && !random(3)) return log.clear().then(model.clearing());
+    if (choice < 8 && !random(formatsOften ? 1 : 30)) return format();
+    if (choice < 9) return changeHandles();
+    return append(choice < 17 ? 2 + random(20) : 1).catch(whenRefused);
+  }
+
+  // Half of the time the next call is a write, with no reading before it.
+  const resume = () => (formatting ? boot(region) : random(2) && model.check(log));
+
+  return { sectors, boot, step, resume };
+};
