@@ -35,6 +35,19 @@ describe("frozen images, format version 1", () => {
     assert.deepEqual(await readLog(log), records);
   });
 
+  it("log: a suspect sector, whose failed write holds a whole record, and one that failed twice", async () => {
+    const log = await openLog(await regionWith("log-v1-failures", 4));
+    assert.deepEqual(await readLog(log, { onDamage: assert.fail }), [
+      { id: 16464, time: 1000, data: text("before") },
+      { id: 24656, time: 2000, data: text("moved") },
+      { id: 24671, time: 3000, data: blank(200) },
+    ]);
+    assert.deepEqual(log.wear().retired, [1]);
+    const sectors = [];
+    for (let i = 0; i < 3; i++) sectors.push(((await log.append(blank(3900))) >> 12) % 4);
+    assert.deepEqual(sectors, [3, 0, 2]);
+  });
+
   it("settings: two generations, a change of several keys, and a deletion", async () => {
     const settings = await openSettings(await regionWith("settings-v1", 2));
     const entries = [

@@ -5,21 +5,7 @@ import { partition } from "spi-nor";
 import { formatLog, openLog } from "spi-nor/log";
 import { openSettings } from "spi-nor/settings";
 import { assertUnchanged, blank, NAMES, pattern, rejects, rig } from "../support/rig.js";
-import { readLog, regionRig } from "../support/storage.js";
-
-/** Records of 16 bytes that a sector holds. */
-const PER_SECTOR = 152;
-
-async function fill(log, count, from = 0) {
-  const records = [];
-  for (let i = from; i < from + count; i++) {
-    const record = { data: pattern(16, i), time: 1000 * i };
-    records.push({ id: await log.append(record.data, record.time), ...record });
-  }
-  return records;
-}
-
-const idsOf = (records) => records.map((record) => record.id);
+import { fill, idsOf, PER_SECTOR, readLog, regionRig } from "../support/storage.js";
 
 describe("log", () => {
   for (const name of NAMES) {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { partition } from "spi-nor";
 import { createSha256, sha256 } from "spi-nor/node";
-import { open, rig } from "./rig.js";
+import { open, pattern, rig } from "./rig.js";
 
 export const HASHES = { sha256, createSha256 };
 const OFFSET = 0x10000;
@@ -27,6 +27,36 @@ export async function regionRig(name, sectors, options) {
       return regionOf(await open(chip));
     },
   };
+}
+
+/** Records of 16 bytes that a sector holds. */
+export const PER_SECTOR = 152;
+
+export async function fill(log, count, from = 0) {
+  const records = [];
+  for (let i = from; i < from + count; i++) {
+    const record = { data: pattern(16, i), time: 1000 * i };
+    records.push({ id: await log.append(record.data, record.time), ...record });
+  }
+  return records;
+}
+
+export const idsOf = (records) => records.map((record) => record.id);
+
+/** As `fill`, in one batch of records that take 104 bytes, so that 38 fill a sector. */
+export async function fillSectors(log, sectors, from = 0) {
+  const batch = Array.from({ length: Math.round(38 * sectors) }, (_, i) => ({
+    time: from + i,
+    data: pattern(94, from + i),
+  }));
+  const ids = await log.appendBatch(batch);
+  return batch.map((record, i) => ({ id: ids[i], ...record }));
+}
+
+/** The records, and the ids that `onDamage` was given. */
+export async function readWithDamage(log, range) {
+  const damage = [];
+  return { records: await readLog(log, { ...range, onDamage: (id) => damage.push(id) }), damage };
 }
 
 export async function readLog(log, range) {

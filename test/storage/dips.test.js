@@ -1,0 +1,119 @@
+import assert from "node:assert/strict";
+import { openLog } from "spi-nor/log";
+import { openSettings } from "spi-nor/settings";
+import { pattern } from "../support/rig.js";
+import { fillSectors, readLog, readSettings, regionRig } from "../support/storage.js";
+import { dipIn, unlessAway } from "./regions.js";
+
+/** The others can read as whole and turn weak later, which no reading can tell. */
+const TEARS = ["none", "all", "subset", "prefix", "looks-untouched"];
+
+describe("a dip in the chip's supply, which the host outlives", () => {
+  for (const sectors of [2, 4]) {
+    it(`fails no append and retires nothing in a log of ${sectors} sectors`, async () => {
+      for (let number = 0, struck = true; struck; number++) {
+        for (const tear of TEARS) {
+          const { chip, region, restart } = await regionRig("LE25S161", sectors);
+          const log = await openLog(region);
+          const written = await fillSectors(log, 0.9);
+          const end = dipIn(chip, [number], { tear });
+          written.push(...(await fillSectors(log, 0.2, 100)));
+          struck = end();
+          const found = await readLog(await openLog(await restart()), { onDamage: assert.fail });
+          // With two sectors, leaving one early drops the other.
+          const kept = sectors > 2 ? written.length : Math.max(found.length, 4);
+          assert.deepEqual(found, written.slice(-kept), `${number}, ${tear}`);
+          assert.deepEqual(log.wear().retired, []);
+        }
+      }
+    });
+  }
+
+  it("leaves a sector in use for the laps that follow", async () => {
+    const { chip, region, restart } = await regionRig("LE25S161", 3);
+    let log = await openLog(region);
+    await fillSectors(log, 0.5);
+    const end = dipIn(chip, [0], { tear: "prefix" });
+    await log.append(pattern(100), 0);
+    assert.equal(end(), 1);
+    log = await openLog(await restart());
+    await fillSectors(log, 3);
+    const written = await fillSectors(log, 3);
+    assert.deepEqual((await readLog(log)).slice(-76), written.slice(-76));
+    assert.equal(new Set((await readLog(log)).map(({ id }) => id >> 12)).size, 3);
+  });
+
+  it("shows no record twice after six of them in one lap", async () => {
+    const { chip, region, restart } = await regionRig("LE25S161", 16);
+    const log = await openLog(region);
+    const written = await fillSectors(log, 0.1);
+    for (let i = 1; i <= 6; i++) {
+      const end = dipIn(chip, [1], { tear: "none" });
+      written.push(...(await fillSectors(log, 0.2, 100 * i)));
+      assert.equal(end(), 1);
+    }
+    assert.deepEqual(await readLog(await openLog(await restart())), written);
+  });
+
+  it("does not let a log that refuses overwrite what is not uploaded", async () => {
+    const { chip, region } = await regionRig("LE25S161", 3);
+    const log = await openLog(region, { whenFull: "refuse" });
+    for (let i = 0; i < 2; i++) {
+      await log.append(pattern(10), 0);
+      const end = dipIn(chip, [1], { tear: "prefix" });
+      await log.clear();
+      assert.equal(end(), 1);
+    }
+    const kept = [];
+    const full = (error) => assert.equal(error.code, "FULL");
+    for (let i = 0; i < 6; i++) {
+      await log.append(pattern(3000), 0).then((id) => kept.push(id), full);
+      if (i > 1) await log.eraseAhead().catch(full);
+    }
+    assert.ok(kept.length > 0);
+    assert.deepEqual(
+      (await readLog(log)).map(({ id }) => id),
+      kept,
+    );
+  });
+
+  for (const floating of [0, 1]) {
+    it(`never passes for a write while SO floats to ${floating}, however long it lasts`, async () => {
+      for (let duration = 0; duration < 1500; duration += 150) {
+        for (let number = 0; number < 5; number++) {
+          const options = { emulator: { floating }, hz: 1e6 };
+          const { chip, region, restart } = await regionRig("LE25S161", 3, options);
+          const log = await openLog(region);
+          const written = await fillSectors(log, 1 / 38);
+          const data = new Uint8Array(600);
+          const end = dipIn(chip, [number], { after: 1, duration, tear: "none" });
+          const id = await unlessAway(log.append(data, 7));
+          assert.equal(end(), 1);
+          if (id) written.push({ id, time: 7, data });
+          written.push(...(await fillSectors(log, 1 / 38, 8)));
+          const found = await readLog(await openLog(await restart()));
+          assert.deepEqual(found, written, `${number}, ${duration} µs`);
+        }
+      }
+    });
+  }
+
+  it("fails no change of the settings, whether that is appended or compacts", async () => {
+    for (const length of [10, 1500]) {
+      for (let number = 0, struck = true; struck; number++) {
+        for (const tear of TEARS) {
+          const { chip, region, restart } = await regionRig("LE25S161", 2);
+          const settings = await openSettings(region);
+          await settings.set("kept", "as it was");
+          for (const seed of [1, 2]) await settings.set("value", pattern(1500, seed));
+          const end = dipIn(chip, [number], { tear });
+          await settings.set("value", pattern(length));
+          struck = end();
+          const state = new Map(Object.entries({ kept: "as it was", value: pattern(length) }));
+          assert.deepEqual(await readSettings(settings), state);
+          assert.deepEqual(await readSettings(await openSettings(await restart())), state);
+        }
+      }
+    }
+  });
+});
