@@ -4,9 +4,9 @@
 // Make the update with `spi-nor ota pack app.js`, then send these lines, each after the answer to
 // the one before:
 //
-//   ota.begin(MANIFEST)    answers with the offset to send from
-//   ota.write("BASE64")    for each piece
-//   ota.finish()           then restart the board
+//   ota.begin(MANIFEST)            answers with the offset to send from
+//   ota.write("BASE64", OFFSET)    for each piece; one that is sent twice does no harm
+//   ota.finish()                   then restart the board
 //
 // The new app calls updates.confirm() once it finds that it works. If it has not after three
 // starts, the app before it comes back.
@@ -22,7 +22,7 @@ function answer(promise) {
 
 global.ota = {
   begin: (manifest) => answer(updates.begin(manifest)),
-  write: (base64) => answer(updates.write(E.toUint8Array(atob(base64)))),
+  write: (base64, offset) => answer(updates.write(E.toUint8Array(atob(base64)), offset)),
   finish: () => answer(updates.finish()),
 };
 

@@ -35,8 +35,8 @@ require("SpiNorGPR25L1603E")
     require("SpiNorSettings")
       .openSettings(partition(flash, 0, 0x2000))
       .then(countStart)
-      // This gives the module's memory back, which a Puck.js needs for the log.
-      .then(() => Modules.removeCached("SpiNorSettings"))
+      // This gives the modules' memory back, which a Puck.js needs for the log.
+      .then(() => ["SpiNorSettings", "SpiNorJournal"].forEach((name) => Modules.removeCached(name)))
       .then(() => require("SpiNorLog").openLog(partition(flash, 0x2000, 0x8000))),
   )
   .then(startLogging)

@@ -122,6 +122,8 @@ export class Queue {
       this.advance(job);
     }
     this.idle = !this.unready;
+    // A job that is over would keep its data, and its store, in memory.
+    this.latest = undefined;
     if (this.onIdle) this.onIdle();
   }
 

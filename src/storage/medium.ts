@@ -5,7 +5,7 @@ import { codeOf } from "../common/errors.js";
 import type { Clock } from "../hal/index.js";
 import { Queue } from "../jobs/queue.js";
 import { finish, goOn, type Task } from "../jobs/task.js";
-import { isOwn, rootOf, type Medium, type Shared } from "../region/medium.js";
+import { isOwn, rootOf, type Medium, type OwnRegion, type Shared } from "../region/medium.js";
 import type { Region } from "../region/region.js";
 import { SECTOR } from "./sizes.js";
 
@@ -23,21 +23,33 @@ export interface Place {
 const MEDIUM = "spiNorMedium";
 const UNVERIFIED = { verify: false };
 
+/** @internal */
+type Way = Omit<Place, "shared">;
+
 export function placeOf(region: Region): Place {
-  if (isOwn(region)) {
-    return place(region.device, region.offset, (at, length) => region.erasing(at, length));
-  }
+  const place = (isOwn(region) ? wayToDriver(region) : wayThroughCalls(region)) as Place;
+  const ranges = place.medium.ranges;
+  place.shared = ranges[place.start] = ranges[place.start] || { changes: 0 };
+  return place;
+}
+
+function wayToDriver(region: OwnRegion): Way {
+  return {
+    medium: region.device,
+    start: region.offset,
+    erasing: (at, length) => region.erasing(at, length),
+  };
+}
+
+export function wayThroughCalls(region: Region): Way {
   const root = rootOf(region);
   const start = (region.offset || 0) - (root.offset || 0);
   const medium = mediumOf(root);
-  return place(medium, start, (at, length) =>
-    erasingThrough(root, medium.queue, start + at, length),
-  );
-}
-
-function place(medium: Medium, start: number, erasing: Place["erasing"]): Place {
-  const shared = (medium.ranges[start] = medium.ranges[start] || { changes: 0 });
-  return { medium, start, shared, erasing };
+  return {
+    medium,
+    start,
+    erasing: (at, length) => erasingThrough(root, medium.queue, start + at, length),
+  };
 }
 
 function mediumOf(region: Region): Medium {

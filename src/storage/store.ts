@@ -130,7 +130,7 @@ export class Store {
   }
 }
 
-function usersCrc32(options: StorageOptions): Crc32 {
+export function usersCrc32(options: StorageOptions): Crc32 {
   const given = options.crc32 as (bytes: Uint8Array) => unknown;
   const checked: Crc32 = (bytes, from, to) => {
     const result = given(bytes.subarray(from, to));

@@ -58,16 +58,30 @@ export class SpiBus implements Bus {
     this.exchange = spiPort.send.bind(spiPort) as Exchange;
     this.putBytes = (canWrite ? spiPort.write.bind(spiPort) : this.exchange) as Put;
     this.portSelects = canWrite && spiPort instanceof SPI && selectPin instanceof Pin;
-    if (!this.portSelects) (this as { transferOpcode?: unknown }).transferOpcode = undefined;
+    if (!this.portSelects) Object.assign(this, { transferOpcode: undefined, readNew: undefined });
     this.hz = given.hz ?? rateOf(spiPort);
     digitalWrite(selectPin as Pin, 1);
   }
 
   transferOpcode(opcode: number, replyBytes: number): number {
     if (replyBytes === 1) return this.exchange([opcode, 0], this.selectPin)[1];
-    if (replyBytes) return this.threeBytes(opcode);
-    this.putBytes(opcode, this.selectPin);
-    return 0;
+    if (!replyBytes) {
+      this.putBytes(opcode, this.selectPin);
+      return 0;
+    }
+    const reply = this.exchange([opcode, 0, 0, 0], this.selectPin);
+    return (reply[1] << 16) | (reply[2] << 8) | reply[3];
+  }
+
+  /** Espruino cannot read into an array, and the copy would take longer than the read. */
+  readNew(head: Uint8Array, length: number): Uint8Array {
+    digitalWrite(this.selectPin as Pin, 0);
+    try {
+      this.putBytes(head);
+      return this.exchange(new Uint8Array(length));
+    } finally {
+      digitalWrite(this.selectPin as Pin, 1);
+    }
   }
 
   transfer(head: Uint8Array, send?: Uint8Array, receive?: Uint8Array): void {
@@ -80,11 +94,6 @@ export class SpiBus implements Bus {
     } finally {
       digitalWrite(this.selectPin as Pin, 1);
     }
-  }
-
-  private threeBytes(opcode: number): number {
-    const reply = this.exchange([opcode, 0, 0, 0], this.selectPin);
-    return (reply[1] << 16) | (reply[2] << 8) | reply[3];
   }
 }
 

@@ -27,22 +27,22 @@ export function installApp(updates: Updates, name: string): Promise<boolean> {
     }
 
     let offset = 0;
+    const readPiece = () => updates.read(offset, Math.min(PIECE, image.size - offset));
     const store = (piece: Uint8Array) => {
       storage.write(name, piece, offset, image.size);
+      // A second reading, so that one that was wrong is not installed for good.
+      readPiece().then(compare).catch(reject);
+    };
+    const compare = (piece: Uint8Array) => {
       if (storage.read(name, offset, piece.length) !== E.toString(piece)) {
-        fail("VERIFY", "Storage did not take the app");
+        fail("VERIFY", "the copy in Storage differs from the image");
       }
       offset += piece.length;
       if (offset < image.size) return copyNext();
       storage.write(idFile, id as string);
       resolve(true);
     };
-    const copyNext = () => {
-      updates
-        .read(offset, Math.min(PIECE, image.size - offset))
-        .then(store)
-        .catch(reject);
-    };
+    const copyNext = () => void readPiece().then(store).catch(reject);
     updates.check().then(remove).then(copyNext).catch(reject);
   });
 }

@@ -18,11 +18,10 @@ export function modulesFor(script, found = {}) {
   return found;
 }
 
-/** The same modules, pretokenised for Storage. */
+/** The same modules, pretokenised for Storage, less the one for Regions of the user's own. */
 export const storageFilesFor = (script) =>
   Object.fromEntries(
-    Object.keys(modulesFor(script)).map((name) => [
-      name,
-      readFileSync(join(BUNDLES, "storage", name)),
-    ]),
+    Object.keys(modulesFor(script))
+      .filter((name) => name !== "SpiNorRegion")
+      .map((name) => [name, readFileSync(join(BUNDLES, "storage", name))]),
   );

@@ -32,6 +32,7 @@ function moduleSystem(context, stored) {
   };
   return {
     Modules: {
+      removeCached: (name) => delete cache[name],
       getCached: () => Object.keys(cache),
       addCached: (name, body) => load(name, /\{(.*)\}/s.exec(body)[1]),
     },

@@ -1,12 +1,12 @@
 /** Runs Espruino's own command line tool as far as the code that it would send to a board. */
 
-import { execFile } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { BUNDLES, modulesFor } from "./espruino-modules.js";
+import { BUNDLES, storageFilesFor } from "./espruino-modules.js";
 
 const toolOf = (name) =>
   fileURLToPath(
@@ -35,21 +35,21 @@ export const ROUTES = {
   "files in Storage": {
     tool: "espruino",
     prepare: (_, code) =>
-      Object.keys(modulesFor(code)).flatMap((name) => [
+      Object.keys(storageFilesFor(code)).flatMap((name) => [
         "--storage",
         `${name}:${BUNDLES}storage/${name}`,
       ]),
   },
 };
 
-/** Gives the `code` to send, and the tool's `complaints`. */
-export async function upload(code, route) {
-  const { tool, prepare } = ROUTES[route];
+/** Gives the `code` to send, and the tool's `complaints`. Without a route, no modules go. */
+export async function upload(code, route, ...more) {
+  const { tool, prepare } = ROUTES[route] ?? { tool: "espruino", prepare: () => [] };
   const cwd = fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
   try {
     fs.writeFileSync(join(cwd, "app.js"), code);
     fs.writeFileSync(join(cwd, "board.json"), JSON.stringify(BOARD));
-    const options = [...OFFLINE, ...prepare(cwd, code), "-o", "sent.js", "app.js"];
+    const options = [...OFFLINE, ...prepare(cwd, code), ...more, "-o", "sent.js", "app.js"];
     const { stderr } = await promisify(execFile)(process.execPath, [toolOf(tool), ...options], {
       cwd,
     });
@@ -57,4 +57,14 @@ export async function upload(code, route) {
   } finally {
     fs.rmSync(cwd, { recursive: true });
   }
+}
+
+/** The keystrokes that the tool makes of code, so that the console runs only whole statements. */
+export function keystrokesOf(code) {
+  const script = `require(${JSON.stringify(join(toolOf("espruino"), "../../index.js"))}).init(() => {
+    const code = require("node:fs").readFileSync(0, "latin1");
+    process.stderr.write(Espruino.Core.CodeWriter.reformatCode(code), "latin1");
+  });`;
+  // The tool fills its standard output with a log.
+  return spawnSync(process.execPath, ["-e", script], { input: code, encoding: "latin1" }).stderr;
 }

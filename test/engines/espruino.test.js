@@ -137,6 +137,42 @@ function bundleTests(run) {
     assert.equal((await run(script, { chip: emulate("LE25S161") })).result, "255,1,2");
   });
 
+  it("keeps a log on a Region of the user's own, and needs SpiNorRegion only for that", async () => {
+    const script = `${connect("LE25S161")}.then((flash) => {
+      var own = { size: 16384, pageSize: 256, eraseSize: 4096, sectorSize: 4096 };
+      ["read", "write", "erase", "readSync", "writeSync", "eraseSync"].forEach((name) => (own[name] = flash[name].bind(flash)));
+      var keep = (region) => require("SpiNorLog").openLog(require("SpiNorPartition").partition(region, 4096, 8192))
+        .then((log) => log.append("x").then(() => log.forEach((record) => void seen.push(record.data), { as: "text" })))
+        .then(() => seen.push(Modules.getCached().includes("SpiNorRegion")));
+      var seen = [];
+      return keep(flash).then(() => keep(own)).then(() => finish(seen));
+    }).catch(failed);`;
+    const { result } = await run(script, { chip: emulate("LE25S161") });
+    assert.deepEqual(result, ["x", false, "x", "x", true]);
+  });
+
+  it("takes everyday values", async () => {
+    const script = `${source("test/engines/espruino/values.js")}; ${connect("LE25S161")}.then(values).then(finish, failed);`;
+    assert.deepEqual((await run(script, { chip: emulate("LE25S161") })).result, {
+      text: "104,195,169,255",
+      buffer: "1,2,3,4",
+      words: "2,1,4,3",
+      wordsView: "4,3,255,255",
+      dataView: "2,3,255,255",
+      array: "1,255,0,255",
+      emptyView: "255,255,255,255",
+      noByte: "ARGUMENT",
+      fraction: "ARGUMENT",
+      number: "ARGUMENT",
+      object: "ARGUMENT",
+      callback: "ARGUMENT",
+      setting: { list: [1, true, null], text: 'a"b' },
+      absent: "undefined",
+      records: [{ a: 1.5 }, "plain"],
+      iterated: ['{"a":1.5}', '"plain"', true],
+    });
+  });
+
   it("has native byte functions that agree with the portable ones", async () => {
     const native = source("dist/lib/targets/espruino/bytes.js").replaceAll("export ", "");
     const calls = `var results = [];
@@ -201,6 +237,8 @@ describe("Espruino: the dialect", () => {
       "exports.a=function(){return()=>this}",
       "exports.a=()=>{return}",
       "exports.on=1",
+      "for(var a of [])continue",
+      "var a;exports.a={a}",
       "new Map",
       "exports.a().b",
       "Promise.resolve().finally()",
@@ -224,6 +262,13 @@ describe("Espruino: the bundles on a stand-in", () => {
     assert.deepEqual((await runOnStandIn(script, { chip: emulate("LE25S161") })).result, [
       "\xc3\xa9",
     ]);
+  });
+
+  it("runs each optional module after the upload tool has minified it again", async () => {
+    const app = `${source("test/engines/espruino/features.js")}; ${connect("TH25D-20LA")}.then(features).then(finish, failed);`;
+    const { code, complaints } = await upload(app, "a modules folder");
+    const { result } = await runOnStandIn(code, { chip: emulate("TH25D-20LA"), stored: {} });
+    assert.deepEqual([complaints, result], ["", featuresOf("TH25D-20LA")]);
   });
 
   it("loads each module without any other, since the upload tools keep no order", async () => {
@@ -307,6 +352,13 @@ for (const { path, version } of INTERPRETERS)
       assert.deepEqual((await run(script)).result, [false, "factory"]);
     });
 
+    it("does not install an app that it misread", async () => {
+      const script = `var reads = 0, image = { size: 2, sha256: "ab" };
+      var updates = { status: () => ({ image }), check: () => Promise.resolve(), read: () => Promise.resolve(new Uint8Array([49, 48 + reads++])) };
+      require("SpiNorInstall").installApp(updates, "app.js").then(finish, (error) => finish([error.code, require("Storage").list(/id$/)]));`;
+      assert.deepEqual((await run(script)).result, ["VERIFY", []]);
+    });
+
     it("runs the logger example", async () => {
       const chip = emulate("GPR25L1603E");
       await runExample(["examples/espruino/logger.js"], /:/, { chip });
@@ -333,7 +385,7 @@ for (const { path, version } of INTERPRETERS)
         const app = Buffer.from(padding + code);
         const calls = [
           `ota.begin(${JSON.stringify(manifestOf(app, version))})`,
-          `ota.write("${app.toString("base64")}")`,
+          `ota.write("${app.toString("base64")}", 0)`,
           "ota.finish()",
           'print("sent")',
         ];

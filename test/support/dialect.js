@@ -79,9 +79,13 @@ function syntaxProblem(node, path, ownMethods) {
   // The minifier of the upload tools breaks classes, and cannot read `??` or `catch {`.
   if (/^Class/.test(node.type)) return "a class";
   if (node.type === "CatchClause" && !node.param) return "a catch without a name";
+  if (/^(Break|Continue)/.test(node.type) && path.some(({ type }) => type === "ForOfStatement"))
+    return "a jump in a for...of";
+  if (node.shorthand) return "a shorthand property";
   if (changesLeftOperand(node)) return `${node.left.name} changed after it is an operand`;
-  if (node.type === "ReturnStatement" && node.end - node.start === "return".length)
-    return "a bare return without its semicolon";
+  const isBareReturn = node.type === "ReturnStatement" && node.end - node.start === "return".length;
+  if (isBareReturn && node.end + 1 === path.findLast(isFunction).end)
+    return "return as the last word of a function";
   if (node.computed && node.key) return "a computed key";
   if (node.bigint) return "a BigInt";
   if (node.cases?.slice(0, -1).some((branch) => !branch.test)) return "a case after default";

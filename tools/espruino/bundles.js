@@ -5,17 +5,18 @@
 
 import { createHash } from "node:crypto";
 import { lib } from "../entry-points.js";
+import { shareProperties, shareStrings } from "./abbreviate.js";
 import { chipModules } from "./chips.js";
 import { freeMethods, lowerClasses, nameThis, presetFields } from "./classes.js";
 import { aliasBuiltIns, dropFreezing, inlineConstants } from "./constants.js";
-import { byModule, DRIVER, ESPRUINO } from "./entry-points.js";
+import { byModule, DRIVER, ESPRUINO, ON_DEMAND } from "./entry-points.js";
 import { assignHomes } from "./homes.js";
 import { inlineFunctions } from "./inline.js";
 import { internalNames } from "./internal-names.js";
-import { link } from "./link.js";
+import { link, requireOnDemand } from "./link.js";
 import { Minifier } from "./minify.js";
 import { nativeBytes } from "./native.js";
-import { borrowArrayMethods, lowerNewSyntax } from "./older.js";
+import { borrowArrayMethods, lowerLoopsWithJumps, lowerNewSyntax } from "./older.js";
 import { profile } from "./profile.js";
 import { Program } from "./program.js";
 import { shelveRareFunctions } from "./shelves.js";
@@ -26,6 +27,7 @@ const PASSES = [
   dropFreezing,
   inlineConstants,
   lowerNewSyntax,
+  lowerLoopsWithJumps,
   borrowArrayMethods,
   nameThis,
   lowerClasses,
@@ -51,18 +53,18 @@ function analyse(code) {
 
 async function optimise(code, internal) {
   const fitted = freeMethods(
-    PASSES.reduce((text, pass) => pass(text), code),
+    PASSES.reduce((text, pass) => pass(text), requireOnDemand(code, ON_DEMAND)),
     internal,
   );
   const first = await profile(fitted);
   const inlined = inlineFunctions(presetFields(first.code, first.missingFields));
   const { program, modules } = analyse((await profile(inlined)).code);
-  return shelveRareFunctions(program, modules);
+  return shareStrings(shareProperties(shelveRareFunctions(program, modules)));
 }
 
 function cutIntoModules(code) {
   const { program, modules } = analyse(code);
-  const release = `build_${createHash("sha256").update(code).digest("hex").slice(0, 6)}`;
+  const release = `v${createHash("sha256").update(code).digest("hex").slice(0, 4)}`;
   return modules.map((module) => ({ name: module.name, code: link(program, module, release) }));
 }
 

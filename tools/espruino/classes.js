@@ -1,4 +1,4 @@
-import { contains, pass } from "./syntax.js";
+import { contains, isFunction, pass } from "./syntax.js";
 
 const isArrow = ({ type }) => type === "ArrowFunctionExpression";
 const isOrdinaryFunction = ({ type }) => /^Function/.test(type);
@@ -16,41 +16,88 @@ export const nameThis = pass((source) => {
   for (const owner of owners) source.prependTo(owner, "const $this = this;");
 });
 
+const withArguments = (source, first, call) => [
+  first,
+  ...call.arguments.map((value) => source.of(value)),
+];
+
+/** Rollup writes `let Ring$1 = class Ring {}` where two classes have one name. */
+function classesIn(source) {
+  return [...source.nodes("ClassDeclaration"), ...source.nodes("ClassExpression")].map((node) => {
+    const declarator = node.type === "ClassExpression" && source.parent(node);
+    const variables = [node, declarator].flatMap((each) => (each ? source.declaredBy(each) : []));
+    const statement = declarator ? source.parent(declarator) : node;
+    return { node, statement, variables, name: (declarator || node).id.name };
+  });
+}
+
+function lowerUses(source, classes) {
+  const classOf = (node) =>
+    classes.find(({ variables }) => variables.includes(source.variableOf(node)));
+  for (const node of source.nodes("Identifier").filter(classOf)) {
+    const parent = source.parent(node);
+    const isNamed = [parent.id, parent.superClass].includes(node);
+    if (!isNamed && parent.type !== "NewExpression" && parent.operator !== "instanceof")
+      throw new Error(`the class ${node.name} is used as a value, or has a static member`);
+  }
+  for (const call of source.nodes("NewExpression")) {
+    const name = classOf(call.callee)?.name;
+    if (name)
+      source.replace(
+        call,
+        `${name}$init(${withArguments(source, `{ __proto__: ${name}$methods }`, call)})`,
+      );
+  }
+}
+
+/** The stores ask a Region for its class, to see whether the user has replaced one of its calls. */
+const isRegion = ({ body }) => body.body.some(({ key }) => key.name === "readSync");
+
 function lowerSuper(source, node, base) {
   const parent = source.parent(node);
   const isConstructor = parent.type === "CallExpression";
   const call = isConstructor ? parent : source.parent(parent);
-  const target = isConstructor ? base : `${base}.prototype.${parent.property.name}`;
-  const values = ["this", ...call.arguments.map((value) => source.of(value))];
-  source.replace(call, `${target}.call(${values})`);
+  const target = isConstructor ? `${base}$init` : `${base}$methods.${parent.property.name}.call`;
+  source.replace(
+    call,
+    `${target}(${withArguments(source, isConstructor ? "$self" : "this", call)})`,
+  );
 }
 
 /**
- * Turns classes into functions and prototypes. The minifier in Espruino's upload tools breaks
- * classes, and a prototype can be given its parent later, once the parent's module is there.
+ * Turns a class into an object of methods, and a plain function that sets an instance up. The
+ * minifier in Espruino's upload tools breaks classes, and such a function can be shelved.
  */
 export const lowerClasses = pass((source) => {
-  for (const node of [...source.nodes("ClassDeclaration"), ...source.nodes("ClassExpression")]) {
-    // Rollup writes `let Ring$1 = class Ring {}` where two classes have one name.
-    const declarator = node.type === "ClassExpression" && source.parent(node);
-    const name = (declarator || node).id.name;
-    for (const { identifier } of source.declaredBy(node).flatMap(({ references }) => references))
-      if (identifier.name !== name) source.replaceName(identifier, name);
-    const base = node.superClass && source.of(node.superClass);
-    for (const use of source.nodes("Super")) if (contains(node, use)) lowerSuper(source, use, base);
+  const classes = classesIn(source);
+  const constructorOf = ({ body }) => body.body.find(({ kind }) => kind === "constructor")?.value;
+  for (const constructor of classes.map(({ node }) => constructorOf(node)).filter(Boolean)) {
+    for (const node of source.within(constructor, "ThisExpression")) source.replace(node, "$self");
+    for (const node of source.within(constructor, "ReturnStatement"))
+      if (source.ancestors(node).find(isFunction) === constructor)
+        source.replace(node, "return $self;");
+  }
+  lowerUses(source, classes);
 
-    const members = node.body.body;
-    const constructor = members.find(({ kind }) => kind === "constructor");
-    const methods = members.filter((member) => member !== constructor && !member.static);
-    const statics = members.filter((member) => member.static);
-    const inherited = base ? `() { ${base}.apply(this, arguments); }` : "() {}";
+  for (const { node, statement, name } of classes) {
+    const base = node.superClass?.name;
+    for (const use of source.within(node, "Super")) lowerSuper(source, use, base);
+    const constructor = constructorOf(node);
+    const methods = node.body.body
+      .filter(({ kind }) => kind !== "constructor")
+      .map((method) => source.of(method));
+    const parameters = ["$self", ...(constructor?.params ?? []).map(({ name }) => name)];
+    const inherited = base ? `${base}$init.apply(undefined, arguments);` : "";
+    const setUp = constructor ? source.of(constructor.body).slice(1, -1) : inherited;
     const lines = [
-      `function ${name}${constructor ? source.of(constructor.value) : inherited}`,
-      `${name}.prototype = { ${methods.map((method) => source.of(method))} };`,
-      ...statics.map(({ key, value }) => `${name}.${key.name} = function ${source.of(value)};`),
-      base ? `${name}.prototype.__proto__ = ${base}.prototype;` : "",
+      `function ${name}$init(${parameters}) { ${setUp}\nreturn $self; }`,
+      `const ${name}$methods = { ${methods} };`,
+      base ? `${name}$methods.__proto__ = ${base}$methods;` : "",
+      isRegion(node) ? `${name}$methods.constructor = { prototype: ${name}$methods };` : "",
+      // Only `instanceof` keeps these two in the program.
+      `function ${name}() {} ${name}.prototype = ${name}$methods;`,
     ];
-    source.replace(declarator ? source.parent(declarator) : node, lines.join("\n"));
+    source.replace(statement, lines.join("\n"));
   }
 });
 
@@ -62,7 +109,7 @@ export const freeMethods = pass((source, internalNames) => {
   const named = (type, part, name) =>
     source.nodes(type).filter((node) => !node.computed && node[part].name === name);
   const isOnPrototype = (method) =>
-    method.method && source.parent(source.parent(method)).left?.property?.name === "prototype";
+    method.method && source.parent(source.parent(method)).id?.name.endsWith("$methods");
   const isCalled = (member) => source.parent(member).callee === member;
   const freed = source.nodes("Property").filter((method) => {
     const { name } = method.key;
@@ -93,7 +140,9 @@ export const freeMethods = pass((source, internalNames) => {
  */
 export const presetFields = pass((source, fields) => {
   for (const node of source.nodes("FunctionDeclaration")) {
-    const targets = (fields.get(node.id.name) ?? []).map((name) => `this.${name} = `);
+    const targets = (fields.get(node.id.name.replace("$init", "$methods")) ?? []).map(
+      (name) => `$self.${name} = `,
+    );
     if (targets.length)
       source.text.prependRight(node.body.body[0].start, `${targets.join("")}undefined;`);
   }

@@ -3,6 +3,9 @@ import { PORTABLE } from "../entry-points.js";
 /** The module that holds whatever the driver uses, for all the others. */
 export const DRIVER = "SpiNor";
 
+/** The others require this one only as they call it, so a small Storage can do without it. */
+export const ON_DEMAND = "SpiNorRegion";
+
 /** Modules without an API. Each holds what one store and any of the others both use. */
 export const SHARED = {
   SpiNorStorage: { by: "SpiNorLog", and: ["SpiNorSettings", "SpiNorOta", "SpiNorMcuboot"] },
@@ -13,6 +16,7 @@ export const SHARED = {
 export const ESPRUINO = {
   SpiNor: "targets/espruino/modules/SpiNor.js",
   SpiNorPartition: "targets/espruino/modules/SpiNorPartition.js",
+  [ON_DEMAND]: "targets/espruino/modules/SpiNorRegion.js",
   SpiNorGpio: "targets/espruino/gpio.js",
   SpiNorProtection: PORTABLE["spi-nor/protection"],
   SpiNorOtp: PORTABLE["spi-nor/otp"],

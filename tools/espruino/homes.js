@@ -3,12 +3,17 @@
 import { DRIVER, SHARED } from "./entry-points.js";
 import { reach } from "./program.js";
 
+const STORES = Object.values(SHARED).flatMap(({ by, and }) => [by, ...and]);
+
 /**
  * The one module that holds a declaration for all its users, if there is one. Without it each
  * user has a copy: nobody loads both kinds of update, and the optional modules stand alone.
  */
 function sharedHome(users) {
   if (users.includes(DRIVER)) return DRIVER;
+  // Nothing but a store may need the stores' modules.
+  const stores = users.filter((name) => STORES.includes(name));
+  if (stores.length && stores.length < users.length) return DRIVER;
   const serves = ({ by, and }) => users.includes(by) && and.some((name) => users.includes(name));
   return Object.keys(SHARED).find((name) => serves(SHARED[name]));
 }

@@ -19,6 +19,9 @@ const BUILT_INS = [
   .flatMap((type) => [type, type.prototype ?? {}])
   .flatMap((object) => Object.getOwnPropertyNames(object));
 
+/** Fields that the language or the interpreter reads from plain objects. */
+const PROTOCOLS = "next done value configurable stack edge repeat debounce".split(" ");
+
 const isMember = (node) =>
   ts.isClassElement(node) ||
   ts.isTypeElement(node) ||
@@ -39,7 +42,7 @@ function isMarkedInternal(node, file) {
  */
 export function internalNames(folders) {
   const internal = new Set();
-  const kept = new Set(BUILT_INS);
+  const kept = new Set([...BUILT_INS, ...PROTOCOLS]);
   const paths = folders.flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
   );

@@ -5,6 +5,7 @@
  */
 
 import { reach } from "./program.js";
+import { pass } from "./syntax.js";
 
 const LINK = "$link";
 const LINK_ONCE = `if (${LINK}) ${LINK}();`;
@@ -80,3 +81,13 @@ export function link(program, module, release) {
   // Storage takes no empty file.
   return lines.join("\n") || "exports.empty = true;";
 }
+
+/** Has the rest of the program call the exports of the module `name` through `require`. */
+export const requireOnDemand = pass((source, name) => {
+  for (const { exported, local } of source.tree.body.at(-1).specifiers) {
+    const [module, member] = exported.name.split("$");
+    if (module !== name) continue;
+    for (const { identifier } of source.top.set.get(local.name).references)
+      if (identifier !== local) source.replaceName(identifier, `require("${name}").${member}`);
+  }
+});

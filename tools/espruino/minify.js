@@ -1,4 +1,5 @@
 import { minify as terser } from "terser";
+import { decimalNumbers } from "./abbreviate.js";
 import { endReturns, holdObjects } from "./older.js";
 import { flattenScopes } from "./statements.js";
 import { Source } from "./syntax.js";
@@ -7,11 +8,12 @@ const COMMON = {
   ecma: 2017,
   toplevel: true,
   // Espruino takes 1e4 for a float, which needs a memory block of its own.
-  format: { keep_numbers: true },
+  // The minifier of the upload tools renames the variable in `{ a }`, but not the key.
+  format: { keep_numbers: true, shorthand: false },
 };
 
 const COMPRESS = {
-  passes: 1,
+  passes: 2,
   pure_getters: true,
   // Espruino hoists nothing, so functions must come first in the text.
   hoist_funs: true,
@@ -21,8 +23,10 @@ const COMPRESS = {
   reduce_funcs: false,
   // It skips a block far faster than an expression, and nested expressions use up its stack.
   conditionals: false,
-  if_return: false,
   sequences: false,
+  // `true` is one token, and one byte in Storage.
+  booleans: false,
+  arrows: false,
 };
 
 const longNames = ({ props } = { props: {} }) =>
@@ -67,7 +71,7 @@ export class Minifier {
     const result = await terser(fitted, { ...COMMON, compress: false, mangle, nameCache });
     this.#variables[name] = longNames(nameCache.vars);
     delete nameCache.vars;
-    return endReturns(result.code);
+    return decimalNumbers(endReturns(result.code));
   }
 
   /** What each shortened name stands for: properties, and each module's top-level variables. */

@@ -48,6 +48,21 @@ export const borrowArrayMethods = pass((source) => {
 
 /** Espruino cannot parse a `return` that is the very last word of a function. */
 export const endReturns = pass((source) => {
-  for (const node of source.nodes("ReturnStatement"))
-    if (source.of(node) === "return") source.text.appendLeft(node.end, ";");
+  for (const node of source.nodes("ReturnStatement")) {
+    const isLast = node.end + 1 === source.ancestors(node).find(isFunction).end;
+    if (isLast && source.of(node) === "return") source.text.appendLeft(node.end, ";");
+  }
+});
+
+/** The tools' minifier does not take `for...of` for a loop, and trips on a jump in one. */
+export const lowerLoopsWithJumps = pass((source) => {
+  for (const loop of source.nodes("ForOfStatement")) {
+    if (!source.has(loop, "BreakStatement", "ContinueStatement")) continue;
+    const [items, index] = [`$items${loop.start}`, `$index${loop.start}`];
+    const head = `let ${items} = ${source.of(loop.right)}, ${index} = 0; ${index} < ${items}.length; ${index}++`;
+    source.replace(
+      loop,
+      `for (${head}) { ${source.of(loop.left)} = ${items}[${index}]; ${source.of(loop.body)} }`,
+    );
+  }
 });

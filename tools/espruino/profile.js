@@ -15,7 +15,7 @@ const functionsIn = (source) =>
 const plainCallsIn = (source) =>
   source.nodes("CallExpression").filter(({ callee }) => callee.type === "Identifier");
 
-/** Gives a script whose value is the program's exports, and its constructors. */
+/** Gives a script whose value is the program's exports, and its classes' prototypes. */
 function instrument(source) {
   const { text } = source;
   for (const { body } of functionsIn(source))
@@ -36,7 +36,7 @@ function instrument(source) {
   const exported = list.specifiers.map(
     ({ exported, local }) => `["${exported.name}", ${local.name}]`,
   );
-  const declared = source.tree.body.flatMap(({ id }) => id?.name ?? []);
+  const declared = [...source.top.set.keys()].filter((name) => name.endsWith("$methods"));
   source.replace(list, "");
   const script = `${text};({ exported: [${exported}], declared: { ${declared} } })`;
   source.fresh();
@@ -72,7 +72,7 @@ export async function profile(code) {
     source.text.appendLeft(body.start + 1, count(body.start));
   for (const { callee } of plainCallsIn(source))
     source.text.appendLeft(callee.end, count(callee.end));
-  const oftenMissed = ({ prototype }) =>
+  const oftenMissed = (prototype) =>
     [...(misses.get(prototype) ?? [])].filter(([, times]) => times >= OFTEN).map(([name]) => name);
   return {
     code: source.text.toString(),

@@ -12,6 +12,8 @@ import { OFTEN } from "./workload.js";
 const MOST_TOKENS = 1000;
 /** The most tokens that the workload may spend on reading one shelf, which keeps busy ones short. */
 const MOST_READING = 8000;
+/** All of a shelf's functions exist for a moment. */
+const MOST_MEMBERS = 12;
 /** Each mention grows by three characters. */
 const MOST_MENTIONS = 8;
 
@@ -43,6 +45,7 @@ function fillShelves(program, modules) {
   for (const { members, holders, tokens, runs } of candidates) {
     const hasRoom = (shelf) =>
       shelf.holders === holders &&
+      shelf.members.length < MOST_MEMBERS &&
       shelf.tokens + tokens <= Math.min(MOST_TOKENS, MOST_READING / (shelf.runs + runs));
     const shelf = shelves.find(hasRoom) ?? { holders, members: [], tokens: 0, runs: 0 };
     if (!shelf.members.length) shelves.push(shelf);

@@ -4,6 +4,7 @@
  */
 
 import { parse } from "acorn";
+import { pass } from "./syntax.js";
 
 /** In the order of their codes, which are the same in every release from 2v22 to 2v29. */
 export const TOKENS = (
@@ -13,8 +14,14 @@ export const TOKENS = (
 ).split(" ");
 export const FIRST_TOKEN = 138;
 
+const spellUndefined = pass((source) => {
+  for (const node of source.nodes("UnaryExpression"))
+    if (source.of(node) === "void 0") source.replace(node, "undefined");
+});
+
 /** Gives the bytes of minified code. What is inside a template string is read as plain text. */
-export function tokenise(code) {
+export function tokenise(minified) {
+  const code = spellUndefined(minified);
   const tokens = [];
   parse(code, { ecmaVersion: "latest", onToken: tokens });
   let result = "";

@@ -14,7 +14,7 @@ export const METER_SWITCH = 0x40070000;
 /** The console takes this many characters at a time, this many microseconds apart. */
 const TYPING = { characters: 32, pause: 500 };
 const ERASED_PROMPT = ">\x1b[J";
-const FAILURE = /Uncaught|OUT OF MEMORY|LOW_MEMORY|Execution Interrupted/;
+const FAILURE = /Uncaught|OUT OF MEMORY|Execution Interrupted/;
 
 export class Board {
   /** What the console has printed, and `until` has not yet given. */

@@ -1,27 +1,34 @@
-/** Starts an example on an emulated board, as docs/espruino.md has a user do. */
+/** Puts an example on an emulated board as docs/espruino.md has a user do, and starts it. */
 
 import { readFileSync } from "node:fs";
 import { storageFilesFor } from "../espruino-modules.js";
+import { keystrokesOf, upload } from "../espruino-upload.js";
 import { Board } from "./board.js";
-import { pinAliases, store } from "./run.js";
+import { BOARDS } from "./boards.js";
+import { PICO_PINS, store } from "./run.js";
 
-export const exampleCode = (...paths) =>
-  paths
-    .map((path) => readFileSync(new URL(`../../../examples/${path}`, import.meta.url), "utf8"))
-    .join("\n");
+export const exampleCode = (path) =>
+  readFileSync(new URL(`../../../examples/${path}`, import.meta.url), "utf8");
+
+/** The examples name the Pico's pins. */
+function withPinsOf(name, code) {
+  const lineOf = (pin) => Object.keys(PICO_PINS).find((line) => PICO_PINS[line] === pin);
+  return code.replace(/\b[AB]\d\b/g, (pin) => BOARDS[name].pins[lineOf(pin)] ?? pin);
+}
 
 /** Gives the flash of a board that has the modules in Storage, and `code` as its boot code. */
-export function install(name, chip, code) {
+export async function install(name, chip, code) {
+  const minified = await upload(withPinsOf(name, code), undefined, "--minify");
   const board = new Board(name, chip);
   try {
-    store(board, { ...storageFilesFor(code), ".bootcde": pinAliases(board) + code });
+    store(board, { ...storageFilesFor(code), ".bootcde": minified.code });
     return board.cpu.flash;
   } finally {
     board.close();
   }
 }
 
-/** Powers a board up with `flash`, and gives what `use` makes of it, with the meter's figures. */
+/** Starts a board with the options of Board. Gives what `use` makes of it, and the meter's figures. */
 export function powerUp(name, chip, options, use) {
   const board = new Board(name, chip, options);
   try {
@@ -32,4 +39,9 @@ export function powerUp(name, chip, options, use) {
   } finally {
     board.close();
   }
+}
+
+/** Types an upload into the console as the tool would. */
+export function sendTo(board, code) {
+  board.type(`${keystrokesOf(code)}\n`);
 }

@@ -2,7 +2,7 @@
 
 const PAINT = 0xa5;
 /** How often memory is sampled, in microseconds of the board's time. */
-const SAMPLE_EVERY = 1000;
+const SAMPLE_EVERY = 5000;
 
 export class Meter {
   /** If set, its rows are among the figures. */

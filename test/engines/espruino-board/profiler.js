@@ -51,7 +51,7 @@ export class Profiler {
     const cpu = this.#cpu;
     let last = cpu.instructions;
     const sample = () => {
-      this.#samples.push({ weight: cpu.instructions - last, stack: this.#stack() });
+      this.#samples.push({ weight: cpu.instructions - last, stack: this.stack() });
       last = cpu.instructions;
       cpu.setTimer("profile", cpu.now + SAMPLE_EVERY, sample);
     };
@@ -77,7 +77,7 @@ export class Profiler {
   }
 
   /** The functions that are running, from the innermost out. */
-  #stack() {
+  stack() {
     const names = [];
     const strings = this.#cpu.elf.symbol("jsVars");
     for (let lex = this.#cpu.variable("lex").readUInt32LE(); lex;) {

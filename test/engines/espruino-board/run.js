@@ -11,7 +11,7 @@ const REPORTING = `
   function failed(error) { print("Uncaught " + (error.code || "") + " " + error + " " + error.stack); }`;
 
 /** The examples' names for the pins, which are the Pico's. */
-const PICO_PINS = { sck: "B3", io1: "B4", io0: "B5", cs: "A8" };
+export const PICO_PINS = { sck: "B3", io1: "B4", io0: "B5", cs: "A8" };
 
 export function pinAliases({ wiring }) {
   return Object.entries(PICO_PINS)

@@ -116,30 +116,28 @@ function addSpi(cpu, wiring) {
   const [RECEIVED, EMPTY, BUSY, INTERRUPT_ON_RECEIVE] = [0x01, 0x02, 0x80, 0x40];
   const hz = () => busHz(cpu, 13) / (2 << ((cpu.register(SPI1.cr1) >> 3) & 7));
   const onTheWire = [];
-  let received;
+  const received = [];
   const arrive = () => {
+    const interrupts = cpu.register(SPI1.cr2) & INTERRUPT_ON_RECEIVE;
     while (onTheWire[0]?.time <= cpu.now) {
-      // On an overrun the older byte stays.
       const { reply } = onTheWire.shift();
-      received ??= reply;
+      // An overrun loses the new byte. With the interrupt on there is none: on a real board its
+      // handler breaks into any other, which here it has to wait for.
+      if (interrupts || !received.length) received.push(reply);
     }
-    if (!(cpu.register(SPI1.cr2) & INTERRUPT_ON_RECEIVE)) return;
-    if (received !== undefined) cpu.interrupt(FIRST_IRQ + SPI1.irq);
+    if (!interrupts) return;
+    if (received.length) cpu.interrupt(FIRST_IRQ + SPI1.irq);
     cpu.setTimer("SPI1", onTheWire[0]?.time, arrive);
   };
   cpu.writes.set(SPI1.data, (byte) => {
     onTheWire.push({ reply: wiring.exchange(byte, hz()), time: wiring.busyUntil });
     arrive();
   });
-  cpu.reads.set(SPI1.data, () => {
-    const byte = received ?? 0;
-    received = undefined;
-    return byte;
-  });
+  cpu.reads.set(SPI1.data, () => received.shift() ?? 0);
   cpu.reads.set(SPI1.sr, () => {
     if (onTheWire[0]?.time <= cpu.now) arrive();
     const sending = [EMPTY, EMPTY | BUSY][onTheWire.length] ?? BUSY;
-    return sending | (received === undefined ? 0 : RECEIVED);
+    return sending | (received.length ? RECEIVED : 0);
   });
 }
 
