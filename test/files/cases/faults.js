@@ -165,6 +165,29 @@ export const cases = {
     assert.ok((await atEveryCall(host, () => INSTANT, strike, rethrow, reads)) > 100);
   },
 
+  async "neither repeats nor stores a misread of a file's bytes or links"({ fileStorage }) {
+    const text = filler(20_000);
+    for (let number = 0; ; number++) {
+      const { chip, region } = await blankRegion(16, INSTANT);
+      let left = Infinity;
+      // In a block's first two bytes, one makes a link lead elsewhere and the other nowhere.
+      const misread = (address) => chip.misread({ address: address + (number % 2), bit: 0 });
+      const spy = (_, address) => left-- || misread(support.OFFSET + address);
+      const writer = fileStorage(region);
+      put(writer, "a", text);
+      writer.close();
+      const files = fileStorage(spiedOn(region, spy));
+      const file = files.openFile({ path: "a", mode: "r+" });
+      left = number >> 2;
+      file.read(text.length, 0);
+      if (left >= 0) return assert.ok(number >= 4 * 7);
+      if (number & 2) assert.equal(support.contentOf(file), text);
+      file.write("patch", 4100);
+      file.close();
+      assertTree(files, { a: `${text.slice(0, 4100)}patch${text.slice(4105)}` }, `read ${number}`);
+    }
+  },
+
   async "loses nothing to a dip in the supply, during any call"(host) {
     const options = (number) => ({ emulator: { seed: number, floating: number % 2 } });
     // Weak cells that happen to read right cannot be told from a finished write.

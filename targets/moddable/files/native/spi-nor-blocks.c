@@ -71,6 +71,13 @@ void spiNorBlocksForget(Blocks *blocks) {
   c_memset(blocks->erased, 0, (blocks->count + 7) / 8);
 }
 
+void spiNorBlocksForgetUnconfirmed(Blocks *blocks) {
+  blocks->inPort = NO_SPAN;
+  for (int i = 0; i < HEAD_COUNT; i++) {
+    if (!blocks->heads[i].confirmed) blocks->heads[i].block = NO_BLOCK;
+  }
+}
+
 /* littlefs overlooks some errors, so after one the flash is left alone for the rest of the call. */
 static bool usable(Blocks *blocks) {
   return !blocks->portFailed && blocks->failedChanges <= MOST_FAILED_CHANGES;
@@ -104,6 +111,13 @@ static int readSteadily(Blocks *blocks, uint8_t *to, Span span) {
   return 0;
 }
 
+static int readOnce(Blocks *blocks, uint8_t *to, Span span) {
+  const uint8_t *bytes = spiNorBlocksSample(blocks, span.block, span.start, span.end - span.start);
+  if (!bytes) return LFS_ERR_IO;
+  c_memcpy(to, bytes, span.end - span.start);
+  return 0;
+}
+
 static int readHead(Blocks *blocks, lfs_block_t block, lfs_off_t offset, uint8_t *to,
                     lfs_size_t size) {
   Head *head = blocks->heads;
@@ -111,9 +125,11 @@ static int readHead(Blocks *blocks, lfs_block_t block, lfs_off_t offset, uint8_t
     Head *other = &blocks->heads[i];
     if (other->block == block || other->lastUse < head->lastUse) head = other;
   }
-  if (head->block != block) {
+  if (head->block != block || !(head->confirmed || blocks->wanted)) {
+    Span span = {block, 0, HEAD_SIZE};
     head->block = NO_BLOCK;
-    if (readSteadily(blocks, head->bytes, (Span){block, 0, HEAD_SIZE})) return LFS_ERR_IO;
+    head->confirmed = !blocks->wanted;
+    if ((head->confirmed ? readSteadily : readOnce)(blocks, head->bytes, span)) return LFS_ERR_IO;
     head->block = block;
   }
   head->lastUse = ++blocks->uses;

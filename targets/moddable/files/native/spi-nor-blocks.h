@@ -35,6 +35,8 @@ typedef struct {
 typedef struct {
   lfs_block_t block;
   uint32_t lastUse;
+  /* Otherwise it was read once, and serves only to find bytes for the caller. */
+  bool confirmed;
   uint8_t bytes[HEAD_SIZE];
 } Head;
 
@@ -71,6 +73,8 @@ typedef struct {
 void spiNorBlocksBegin(Blocks *blocks, Port *port);
 /* Drops all that is known about the flash. */
 void spiNorBlocksForget(Blocks *blocks);
+/* Drops what was read only once. */
+void spiNorBlocksForgetUnconfirmed(Blocks *blocks);
 
 /* These give 0, LFS_ERR_IO, or LFS_ERR_CORRUPT to make littlefs write somewhere else. */
 int spiNorBlocksRead(Blocks *blocks, lfs_block_t block, lfs_off_t offset, void *to,

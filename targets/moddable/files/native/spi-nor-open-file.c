@@ -127,6 +127,21 @@ static int readPieces(Volume *volume, lfs_file_t *file, lfs_size_t size, CopyPie
   return done;
 }
 
+static int readAt(Volume *volume, lfs_file_t *file, lfs_off_t position, lfs_size_t size,
+                  CopyPiece give) {
+  int result = seek(volume, file, position);
+  if (result) return result;
+  /* Only a read that goes on from the last one builds on it, so a misread does not repeat. */
+  if (!(file->flags & LFS_F_READING)) spiNorBlocksForgetUnconfirmed(&volume->blocks);
+  result = readPieces(volume, file, size, give);
+  /* The cache is marked as filled before the flash is asked. */
+  if (result < 0) {
+    file->flags |= LFS_F_READING;
+    spiNorLfsDrain(&volume->lfs, file);
+  }
+  return result;
+}
+
 int spiNorFileRead(Volume *volume, OpenFile *open, lfs_off_t position, lfs_size_t size,
                    CopyPiece give) {
   lfs_file_t *file = &open->file;
@@ -138,16 +153,10 @@ int spiNorFileRead(Volume *volume, OpenFile *open, lfs_off_t position, lfs_size_
     remember(volume, open);
     result = keepOrUndo(volume, open, spiNorLfsDrain(&volume->lfs, file));
   }
-  if (!result) result = seek(volume, file, position);
   if (result) return result;
-
-  result = readPieces(volume, file, size, give);
-  /* The cache is marked as filled before the flash is asked. */
-  if (result < 0) {
-    file->flags |= LFS_F_READING;
-    spiNorLfsDrain(&volume->lfs, file);
-  }
-  return result;
+  result = readAt(volume, file, position, size, give);
+  /* A link to a block may have been misread. */
+  return result == LFS_ERR_CORRUPT ? readAt(volume, file, position, size, give) : result;
 }
 
 int spiNorFileWrite(Volume *volume, OpenFile *open, lfs_off_t position, lfs_size_t size,
