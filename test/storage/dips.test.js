@@ -98,6 +98,29 @@ describe("a dip in the chip's supply, which the host outlives", () => {
     });
   }
 
+  it("hides no record if it falls inside a read", async () => {
+    const { chip, region, restart } = await regionRig("TH25D-20LA", 2);
+    await fillSectors(await openLog(region), 0.1);
+    // Each start after a batch skips the rest of a page, and a torn record leaves a longer gap.
+    const first = await openLog(await restart());
+    chip.onOperation = ({ length }) => length > 1 && chip.cutPowerAfter(100, "all");
+    await unlessAway(first.append(pattern(1500), 0));
+    chip.onOperation = undefined;
+    const log = await openLog(await restart());
+    await fillSectors(log, 0.2, 10);
+    const all = await readLog(log);
+    const start = chip.clock.now();
+    await readLog(log);
+    for (let after = chip.clock.now() - start; after > 0; after -= 20) {
+      const end = dipIn(chip, [], {});
+      const cancel = chip.dipPower({ after, duration: 0 });
+      assert.deepEqual((await unlessAway(readLog(log))) ?? all, all, `after ${after} µs`);
+      cancel();
+      end();
+      await region.read(0, 1);
+    }
+  });
+
   it("fails no change of the settings, whether that is appended or compacts", async () => {
     for (const length of [10, 1500]) {
       for (let number = 0, struck = true; struck; number++) {
@@ -115,5 +138,16 @@ describe("a dip in the chip's supply, which the host outlives", () => {
         }
       }
     }
+  });
+
+  it("does not make a new log write over a header that an earlier cut has torn", async () => {
+    const { chip, region, restart, dump } = await regionRig("LE25S161", 2);
+    chip.onOperation = () => chip.cutPowerAfter(100, "prefix");
+    await unlessAway(openLog(region));
+    assert.deepEqual([dump()[0], dump()[63]], [0x53, 0xff]);
+    const again = await restart();
+    const end = dipIn(chip, [0], { tear: "none" });
+    await openLog(again);
+    assert.deepEqual([end(), chip.breaches], [1, []]);
   });
 });

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { openLog } from "spi-nor/log";
+import { pattern } from "../support/rig.js";
 import { fillSectors, readWithDamage, regionRig } from "../support/storage.js";
 
 const SECTORS = 6;
@@ -47,5 +48,18 @@ describe("a log that has lost both headers", () => {
     loseHeaders(setup, id);
     log = await openLog(await setup.restart());
     assert.deepEqual([log.cursor, (await readWithDamage(log)).records], [id, []]);
+  });
+
+  it("of the sector in use, with the next erased ahead, keeps those too", async () => {
+    const setup = await regionRig("LE25S161", SECTORS);
+    let log = await openLog(setup.region);
+    const { id } = (await fillSectors(log, 1.5)).at(-1);
+    await log.eraseAhead();
+    await log.setCursor(id);
+    await log.clear();
+    loseHeaders(setup, id);
+    log = await openLog(await setup.restart());
+    assert.deepEqual([log.cursor, (await readWithDamage(log)).records], [id, []]);
+    assert.ok((await log.append(pattern(1))) > id);
   });
 });

@@ -2,7 +2,14 @@ import assert from "node:assert/strict";
 import { formatLog, openLog } from "spi-nor/log";
 import { formatSettings, openSettings } from "spi-nor/settings";
 import { pattern } from "../support/rig.js";
-import { fillSectors, readSettings, readWithDamage, regionRig } from "../support/storage.js";
+import {
+  fillSectors,
+  readLog,
+  readSettings,
+  readWithDamage,
+  regionRig,
+} from "../support/storage.js";
+import { unlessAway } from "./regions.js";
 
 /**
  * Makes `call` with a misread in each of its reads in turn, from the same flash. What it gives, and
@@ -75,6 +82,27 @@ describe("one misread bit, in any read, changes nothing", () => {
       const setup = await regionRig("LE25S161", 2);
       const call = async (region) => void (await open(region));
       await misreadEverywhere(setup, { open: (region) => region, call, inspect: setup.dump });
+    }
+  });
+
+  it("reading records that lie beside weak bits", async () => {
+    const { chip, region, restart, offset } = await regionRig("LE25S161", 2);
+    const first = await openLog(region);
+    await first.append(pattern(10), 0);
+    chip.onOperation = ({ length }) => length > 1 && chip.cutPowerAfter(100, "looks-untouched");
+    await unlessAway(first.append(new Uint8Array(100), 0));
+    chip.onOperation = undefined;
+    await fillSectors(await openLog(await restart()), 0.2);
+    const log = await openLog(await restart());
+    const all = await readLog(log);
+    assert.equal(all.length, 9);
+    for (const { id } of all.slice(1, 4)) {
+      for (const at of [0, 20]) {
+        for (let skip = 0; skip < 8; skip++) {
+          chip.misread({ address: offset + (id % region.size) + at, skip });
+          assert.deepEqual(await readLog(log), all, `${id} + ${at}, reading ${skip}`);
+        }
+      }
     }
   });
 });

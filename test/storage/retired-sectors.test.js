@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { crc32 } from "node:zlib";
 import { openLog } from "spi-nor/log";
 import { fillSectors, readLog, regionRig } from "../support/storage.js";
-import { dipIn } from "./regions.js";
+import { dipIn, unlessAway } from "./regions.js";
 
 /** Puts a list of failures in both headers of a sector. The first release gave each one entry. */
 function listFailures({ dump, poke }, sector, addresses) {
@@ -64,5 +64,17 @@ describe("a retired sector", () => {
       while (log.wear().maxErases < laps) await log.append(new Uint8Array(3900).fill(0xff), 0);
       assert.deepEqual([log.wear().retired, await sectorsInUse(log)], [[], sectors]);
     }
+  });
+
+  it("that is passed over does not show the half-erased one after it, after a cut", async () => {
+    const setup = await regionRig("LE25S161", 4);
+    const written = await fillSectors(await openLog(setup.region), 4);
+    listFailures(setup, 3, [1]);
+    const log = await openLog(await setup.restart());
+    setup.chip.onOperation = ({ kind }) =>
+      kind === "erase" && setup.chip.cutPowerAfter(100, "prefix");
+    await unlessAway(fillSectors(log, 1 / 38));
+    const found = await readLog(await openLog(await setup.restart()), { onDamage: assert.fail });
+    assert.deepEqual(found, written.slice(76));
   });
 });

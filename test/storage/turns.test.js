@@ -25,7 +25,7 @@ async function longestTurn(clock, work) {
 }
 
 describe("the stores share the event loop", () => {
-  for (const hz of [20e6]) {
+  for (const hz of [20e6, 1e6, 250e3]) {
     it(`and keep it for under 10 ms at a time at ${hz / 1000} kHz`, async () => {
       const { flash, clock } = await rig("LE25S161", { hz });
       const regions = [partition(flash, 0, 0x4000), partition(flash, 0x4000, 0x4000)];
