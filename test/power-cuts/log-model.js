@@ -13,6 +13,8 @@ export class LogModel {
   #acknowledged = new Map();
   #cursors = [0];
   #highestCursor = 0;
+  /** The cursors in the latest headers that were written ahead. */
+  #aheadCursors = [];
   #clearedTo = 0;
   /** The last id at each clear or format that was begun. */
   #clearings = [];
@@ -57,6 +59,7 @@ export class LogModel {
       const floor = i ? found[i - 1].id : this.#clearedTo;
       assert.ok(record.id > floor, "ids must rise, and clearing last");
     });
+    if (this.#mayHaveLapsed(log.cursor, found)) this.#cursors.push(log.cursor);
     assert.ok(this.#cursors.includes(log.cursor), "the cursor was lost");
 
     const { maxErases, mostWorn, retired } = log.wear();
@@ -67,10 +70,27 @@ export class LogModel {
     }
   }
 
+  erasingAhead() {
+    if (this.sectors > 2) this.#aheadCursors = [...this.#aheadCursors.slice(-8), ...this.#cursors];
+  }
+
+  /**
+   * A cursor that is set after an erase ahead stands only in the sector then in use. If all others
+   * fail, that sector is erased next. The cursor can then go back, but over no record that is left.
+   */
+  #mayHaveLapsed(cursor, found) {
+    const failed = this.#all().filter((i) => this.worn.includes(i) || this.#dipsIn(i) >= 2);
+    const overNothing = found.every(({ id }) => id > this.#cursors[0]);
+    return this.sectors - failed.length <= 2 && overNothing && this.#aheadCursors.includes(cursor);
+  }
+
+  #all() {
+    return Array.from({ length: this.sectors }, (_, i) => i);
+  }
+
   /** It takes two failures, or one if a header has no room to list all the suspects as such. */
   #mayLookWorn(sector) {
-    const all = Array.from({ length: this.sectors }, (_, i) => i);
-    const failed = all.filter((i) => this.worn.includes(i) || this.#dipsIn(i) > 0);
+    const failed = this.#all().filter((i) => this.worn.includes(i) || this.#dipsIn(i) > 0);
     return this.worn.includes(sector) || this.#dipsIn(sector) >= (failed.length > 3 ? 1 : 2);
   }
 

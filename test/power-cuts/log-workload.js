@@ -57,6 +57,11 @@ export const logWorkload = (random, cells) => {
 
   const upload = () => log.setCursor(model.lastId).then(model.settingCursor(model.lastId));
 
+  function eraseAhead() {
+    model.erasingAhead();
+    return log.eraseAhead().catch((error) => error.code === "FULL" || Promise.reject(error));
+  }
+
   async function changeHandles() {
     [log, other] = [other ?? (await openLog(region, { whenFull })), log];
   }
@@ -71,8 +76,7 @@ export const logWorkload = (random, cells) => {
 
   function step() {
     const choice = random(100);
-    if (choice < 3)
-      return log.eraseAhead().catch((error) => error.code === "FULL" || Promise.reject(error));
+    if (choice < 3) return eraseAhead();
     if (choice < 6) return upload().catch(whenRefused);
     if (choice < 7 && !random(3)) return log.clear().then(model.clearing());
     if (choice < 8 && !random(formatsOften ? 1 : 30)) return format();
