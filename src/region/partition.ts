@@ -17,7 +17,12 @@ export interface PartitionOptions {
 type Call = (address: number, what: number | Data, options?: JobOptions) => unknown;
 
 /** A partition of a user's Region, whose calls check their range and go on to the parent's. */
-export function delegating(parent: Region, start: number, size: number, readOnly: boolean): DataRegion {
+export function delegating(
+  parent: Region,
+  start: number,
+  size: number,
+  readOnly: boolean,
+): DataRegion {
   const region = {
     size,
     readOnly,
