@@ -3,7 +3,7 @@
 import { sameBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { toBytes, type Data } from "../../common/values.js";
-import type { Task, TaskOf } from "../../jobs/task.js";
+import { goOn, type Task, type TaskOf } from "../../jobs/task.js";
 import type { Store } from "../store.js";
 import { fromHex } from "./hex.js";
 import type { Manifest } from "./manifest.js";
@@ -137,9 +137,13 @@ function hashPiece(task: Check): Task | void {
   const digests = (task.digests = task.digests || task.newPass());
   if (task.piece) digests.absorb(task.piece);
   task.piece = digests.nextPiece();
-  if (task.piece) return reading(task.store, task.address + digests.hashed, task.piece) || task;
+  if (!task.piece) return goOn(task, judge);
+  const rest = reading(task.store, task.address + digests.hashed, task.piece);
+  return rest || task;
+}
 
-  task.result = digests.matches();
+function judge(task: Check): Task | void {
+  task.result = (task.digests as Digests).matches();
   task.digests = undefined;
-  if (!task.result && ++task.passes < MOST_PASSES) return task;
+  if (!task.result && ++task.passes < MOST_PASSES) return goOn(task, hashPiece);
 }

@@ -20,8 +20,8 @@ export class Download {
   accepted: number;
   /** The image is staged. */
   finished = false;
-  private erasedTo: number;
-  private readonly page = new Uint8Array(PAGE);
+  erasedTo: number;
+  private page?: Uint8Array;
 
   /** `written` is a sector's start, or the image's end. What follows it may be torn, and is erased anew. */
   constructor(
@@ -35,43 +35,45 @@ export class Download {
 
   /**
    * Does one step's worth with `data`, which runs from `offset` to `end` and holds the next byte. It
-   * stops at the end of each sector. Gives an erase if that has to come first.
+   * stops at the end of each sector.
    */
-  take(data: Uint8Array, offset: number, end: number): Task | void {
-    const written = this.written;
-    if (written === this.erasedTo) return this.erasingAhead();
-    const pagesEnd = end === this.size ? end : end - (end % PAGE);
-    if (this.accepted !== written || pagesEnd <= written) return this.takePart(data, offset, end);
-    this.program(data, offset, Math.min(pagesEnd, written - (written % SECTOR) + SECTOR));
-    this.accepted = this.written;
-  }
-
-  /** A page that does not come whole is gathered first. */
-  private takePart(data: Uint8Array, offset: number, end: number): void {
-    const pageStart = this.written - (this.written % PAGE);
-    const pageEnd = Math.min(pageStart + PAGE, this.size);
-    const to = Math.min(end, pageEnd);
-    this.page.set(data.subarray(this.accepted - offset, to - offset), this.accepted - pageStart);
-    if (to === pageEnd) this.program(this.page, pageStart, pageEnd);
-    // On a slow bus the page takes several steps, and the rest of it stays to be taken meanwhile.
-    if (to < pageEnd || this.written === pageEnd) this.accepted = to;
-  }
-
-  /** Programs from `bytes`, which start at `offset`, up to `end` or until the turn is over. */
-  private program(bytes: Uint8Array, offset: number, end: number): void {
-    const store = this.store;
-    const most = Math.min(PAGE, store.medium.writeBytes);
+  take(data: Uint8Array, offset: number, end: number): void {
     let at = this.written;
+    let stop = Math.min(end === this.size ? end : end - (end % PAGE), at - (at % SECTOR) + SECTOR);
+    const gathers = this.accepted !== at || stop <= at;
+    if (gathers) {
+      stop = Math.min(at - (at % PAGE) + PAGE, this.size);
+      data = this.gather(data, offset, Math.min(end, stop));
+      offset = at - (at % PAGE);
+      if (end < stop) {
+        this.accepted = end;
+        return;
+      }
+    }
+
+    const medium = this.store.medium;
+    const start = this.store.start + this.address;
+    const most = Math.min(PAGE, medium.writeBytes);
     do {
-      const next = at + most < end ? at + most : end;
-      store.program(this.address + at, bytes.subarray(at - offset, next - offset));
+      const next = at + most < stop ? at + most : stop;
+      const piece = data.subarray(at - offset, next - offset);
+      medium.program(start + at, piece);
       at = next;
-    } while (at < end && store.queue.spent < TURN);
+    } while (at < stop && medium.queue.spent < TURN);
     this.written = at;
+    // On a slow bus a page takes several steps. One that was gathered counts after the last.
+    if (!gathers || at === stop) this.accepted = at;
+  }
+
+  /** Adds the new bytes, up to `end`, to a page that does not come whole. */
+  private gather(data: Uint8Array, offset: number, end: number): Uint8Array {
+    const page = (this.page = this.page || new Uint8Array(PAGE));
+    page.set(data.subarray(this.accepted - offset, end - offset), this.accepted % PAGE);
+    return page;
   }
 
   /** Up to the chip's next block boundary, so that the driver can use its block erase. */
-  private erasingAhead(): Task {
+  erasingAhead(): Task {
     const address = this.address + this.written;
     const toBoundary = BLOCK - (((this.store.region.offset || 0) + address) % BLOCK);
     const length = Math.min(toBoundary, Math.ceil((this.size - this.written) / SECTOR) * SECTOR);

@@ -142,8 +142,8 @@ function refuseWrite(download: Download): never {
 function writePiece(job: Write): Task | void {
   const ledger = job.destination.ledger;
   const download = job.download as Download;
-  const erase = download.take(job.data, job.from, job.to);
-  if (erase) return erase;
+  if (download.written === download.erasedTo) return download.erasingAhead();
+  download.take(job.data, job.from, job.to);
   ledger.settle();
   const written = download.written;
   // The last sector is left to `finish`: all bytes received means that they have been checked.
