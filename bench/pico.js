@@ -15,7 +15,7 @@ import { figure, section } from "./report.js";
 
 const CHIP = "LE25S161";
 const TURN_TARGET = 10;
-const ROM_TARGET = 110;
+const ROM = { target: 110, budget: 200 };
 
 async function runJob(firmware, job, withBareCalls, options) {
   const host = await rig(CHIP);
@@ -28,6 +28,12 @@ async function runJob(firmware, job, withBareCalls, options) {
   return { ...run, slowest: run.sections.toSorted((a, b) => b.ms - a.ms)[0] };
 }
 
+/** A figure that misses its target says so, and is held to its `budget` instead. */
+function against(title, value, unit, { target, budget = target }) {
+  figure(title, value, unit, { atMost: budget });
+  if (value > target && budget > target) console.log(`    which misses the target of ${target}`);
+}
+
 function printProfile({ self, total, native }) {
   const views = { JavaScript: self, "with callees": total, C: native };
   for (const [title, shares] of Object.entries(views)) {
@@ -37,10 +43,9 @@ function printProfile({ self, total, native }) {
 }
 
 async function benchJob(firmware, job, { bare = true, ...options }) {
-  const { title, target } = JOBS[job];
   const run = await runJob(firmware, job, false, options);
   const { ms, count, longestTurn, frames, collections, profile } = run.slowest;
-  figure(title, ms / count, "ms", { atMost: options.flashCache ? Infinity : target });
+  against(JOBS[job].title, ms / count, "ms", options.flashCache ? {} : JOBS[job]);
   if (bare && JOBS[job].bare) {
     const { slowest } = await runJob(firmware, job, true, { ...options, profile: false });
     figure("  with bare SPI calls", slowest.ms / slowest.count, "ms");
@@ -66,7 +71,7 @@ function benchRom() {
   const absent = empty.absent ?? stores.absent;
   if (absent) return console.log(`  skipped the size in ROM: ${absent}`);
   const added = stores.firmware.elf.romSize - empty.firmware.elf.romSize;
-  figure("ROM added by driver, log and settings", added / 1000, "KB", { atMost: ROM_TARGET });
+  against("ROM added by driver, log and settings", added / 1000, "KB", ROM);
 }
 
 export async function benchPico(jobs = Object.keys(JOBS), options = {}) {

@@ -1,6 +1,7 @@
 import { isAbsolute, posix } from "node:path";
 import { lib } from "./entry-points.js";
 import { MODDABLE } from "./moddable-entry-points.js";
+import { arrowFunctions } from "./moddable/arrows.js";
 import { inlineConstants } from "./moddable/constants.js";
 import { chunkManifests } from "./moddable/manifests.js";
 import { nativeFunctions } from "./moddable/native.js";
@@ -37,7 +38,14 @@ export const moddableBundle = {
   input: Object.fromEntries(Object.entries(MODDABLE).map(([name, path]) => [name, lib(path)])),
   // Whatever has a bare name comes from the SDK, or from a manifest of this package.
   external: (specifier) => !specifier.startsWith(".") && !isAbsolute(specifier),
-  plugins: [nativeFunctions, inlineConstants, bareSpecifiers, frozenConstants, chunkManifests],
+  plugins: [
+    nativeFunctions,
+    inlineConstants,
+    bareSpecifiers,
+    frozenConstants,
+    arrowFunctions,
+    chunkManifests,
+  ],
   output: {
     dir: "dist/moddable",
     format: "es",

@@ -42,7 +42,7 @@ function imageManifest() {
 
 const withKeys = async (flash) => void (await twentyKeys(flash));
 
-/** `target` is in milliseconds. `bare` rows are also done with bare SPI calls. */
+/** `target` is in milliseconds, as is the `budget` of a row that misses it. `bare` rows are also done with bare SPI calls. */
 export const JOBS = {
   read: { title: "read 16 bytes", target: 1, bare: true },
   longRead: { title: "read 64 KiB", target: 70, bare: true },
