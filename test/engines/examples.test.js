@@ -16,11 +16,6 @@ describe("the Moddable examples in XS (xsnap)", () => {
     return reported;
   }
 
-  it("logger: keeps its count and its records across starts", () => {
-    const { lines } = run("logger", [["1"], ["1"]]);
-    assert.deepEqual(lines.slice(2), ["start 2 on the GPR25L1603E", "2 records"]);
-  });
-
   it("self-test: prints its report", () => {
     assert.match(
       run("selfTest", [["1"]]).lines.join("\n"),

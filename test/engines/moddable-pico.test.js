@@ -88,10 +88,18 @@ describe("the port on the Pico", () => {
 describe("the examples on the Pico", () => {
   it("logger: keeps its count and its records across starts", function () {
     const chip = new EmulatedChip("GPR25L1603E");
-    const start = () => boot(this, "examples/moddable/logger", { chip, until: /records$/ });
-    assert.deepEqual(start(), ["start 1 on the GPR25L1603E", "1 records"]);
-    chip.resetHost();
-    assert.deepEqual(start(), ["start 2 on the GPR25L1603E", "2 records"]);
+    const start = () => {
+      const { lines, breaches } = runPico(needFirmware(this, "examples/moddable/logger"), {
+        chip,
+        seconds: 1,
+      });
+      chip.resetHost();
+      assert.deepEqual(breaches, []);
+      return lines.join();
+    };
+    assert.match(start(), /^start 1 on the GPR25L1603E,2\d degrees$/);
+    assert.match(start(), /^start 2 on the GPR25L1603E(,2\d degrees){2}$/);
+    assert.equal(chip.state, "asleep");
   });
 
   it("send-csv: loses no record to a restart, and repeats at most a batch", async function () {

@@ -98,7 +98,7 @@ describe("the Moddable SDK", function () {
     for (let i = 0; i < 300 && !/RESULT .*\n/.test(report()); i++) await setTimeout(200);
     process.kill(-simulator.pid);
     const output = report();
-    assert.match(output, /start 1 on the TH25D-20LA\s+1 records/);
+    assert.match(output, /start 1 on the TH25D-20LA\s+2\d degrees/);
     const { results } = await referenceRun("LE25S161");
     assert.deepEqual(JSON.parse(/RESULT (.*)/.exec(output)[1]), { results, breaches: [] });
   });

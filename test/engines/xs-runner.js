@@ -18,6 +18,8 @@ const STAND_INS = {
   "mc/config": standIn("network"),
   "embedded:update": standIn("network"),
   "embedded:storage/flash": standIn("network"),
+  "embedded:provider/builtin": standIn("serial"),
+  link: inProject("examples/moddable/send-csv/link.js"),
   wiring: inProject("examples/moddable/wiring.js"),
   download: inProject("examples/moddable/download.js"),
   "self-test": inProject("examples/self-test.js"),

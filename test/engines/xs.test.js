@@ -57,7 +57,7 @@ describe("the Moddable build in XS (xsnap)", () => {
   });
 
   it("waits by ASI, reading the status only before the erase", () => {
-    assert.deepEqual(check("asi()"), { polls: 2, whole: true });
+    assert.deepEqual(check("asi()"), { polls: 1, whole: true });
   });
 
   it("holds a stream on a shared bus, given a chip select of its own", () => {

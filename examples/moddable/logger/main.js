@@ -13,15 +13,12 @@ export default async function () {
   const settings = await openSettings(partition(flash, 0, 0x2000));
   const log = await openLog(partition(flash, 0x2000, 0x8000));
 
-  const starts = 1 + Number((await settings.get("starts")) ?? 0);
-  await settings.set("starts", String(starts));
+  const starts = 1 + ((await settings.getJSON("starts")) ?? 0);
+  await settings.setJSON("starts", starts);
   trace(`start ${starts} on the ${flash.chip.name}\n`);
 
-  // A sensor's reading goes here.
-  const sample = () => log.append(Uint8Array.of(Math.random() * 256));
+  const sample = () => log.appendJSON({ temperature: 20 + (Date.now() % 10) }); // read a sensor here
   await sample();
-  let count = 0;
-  await log.forEach(() => void count++);
-  trace(`${count} records\n`);
+  await log.forEach(({ data }) => trace(`${data.temperature} degrees\n`), { as: "json" });
   Timer.repeat(sample, 60_000);
 }

@@ -1,6 +1,5 @@
 /** Starts the Moddable examples in XS, as a board would. */
 
-import logger from "../../../examples/moddable/logger/main.js";
 import mcuboot from "../../../examples/moddable/mcuboot/main.js";
 import selfTest from "../../../examples/moddable/self-test/main.js";
 import update from "../../../examples/moddable/update/main.js";
@@ -16,7 +15,7 @@ export async function run(name, starts, manifest, image) {
   for (const [version, failAt] of starts) {
     config.version = version;
     Object.assign(server, { requests: 0, failAt });
-    await { logger, mcuboot, selfTest, update }[name]().catch((error) => lines.push(error.message));
+    await { mcuboot, selfTest, update }[name]().catch((error) => lines.push(error.message));
     if (server.requests) lines.push(`${server.requests} requests`);
     chip.resetHost();
     board.claimed.clear();
