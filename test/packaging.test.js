@@ -99,7 +99,8 @@ describe("packaging", function () {
       'const chip = new EmulatedChip("LE25S161");',
       "const log = await openLog(await openFlash({ bus: chip.bus(), clock: chip.clock }));",
       "export const id: number = await log.append(new Uint8Array(1));",
-      '// @ts-expect-error\nawait log.append("text");',
+      'await log.forEach(({ data }) => data.toUpperCase(), { as: "text" });',
+      '// @ts-expect-error\nawait log.append({ temp: 21 });',
       ...platformNames.map((global) => `// @ts-expect-error\nvoid ${global};`),
       "// @ts-expect-error\nexport type Leaked = HostBuffer;",
     ];
