@@ -14,7 +14,12 @@ const ENTRY_POINTS = Object.keys(exports)
   .filter((path) => !path.endsWith(".json"))
   .map((path) => name + path.slice(1));
 /** These need their platform's modules or globals as they load. */
-const NOT_FOR_NODE = ["spi-nor/moddable", "spi-nor/moddable/files", "spi-nor/moddable/update"];
+const NOT_FOR_NODE = [
+  "spi-nor/moddable",
+  "spi-nor/moddable/files",
+  "spi-nor/moddable/update",
+  "spi-nor/moddable/verify",
+];
 const NOT_SOURCE = /(^|[\\/])(\.git|node_modules|dist)$/;
 
 /** Those of `npm test` or a git hook would point the tools back at the checkout. */
@@ -100,7 +105,7 @@ describe("packaging", function () {
       "const log = await openLog(await openFlash({ bus: chip.bus(), clock: chip.clock }));",
       "export const id: number = await log.append(new Uint8Array(1));",
       'await log.forEach(({ data }) => data.toUpperCase(), { as: "text" });',
-      '// @ts-expect-error\nawait log.append({ temp: 21 });',
+      "// @ts-expect-error\nawait log.append({ temp: 21 });",
       ...platformNames.map((global) => `// @ts-expect-error\nvoid ${global};`),
       "// @ts-expect-error\nexport type Leaked = HostBuffer;",
     ];

@@ -9,7 +9,7 @@ import { runRegisterFaults } from "./registers.js";
 import { WORKLOADS } from "./workloads.js";
 
 const CUTS_PER_RUN = 50;
-const SHARES = { log: 0.45, settings: 0.25, ota: 0.15, mcuboot: 0.1, registers: 0.05 };
+const SHARES = { log: 0.5, settings: 0.25, ota: 0.15, mcuboot: 0.1, registers: 0.05 };
 const [total = 100_000, firstSeed = 1000] = process.argv.slice(2).map(Number);
 
 /** Gives what the run has counted. */
