@@ -13,30 +13,36 @@
 
 var updates;
 
-function answer(promise) {
-  promise.then(
-    (result) => print("OK " + (result || 0)),
-    (error) => print("ERROR " + error.code + ": " + error.message),
-  );
+// This comes last because the start needs all the memory that a Puck.js can give it.
+function listen(greeting) {
+  var answer = (promise) =>
+    void promise.then(
+      (result) => print("OK " + (result || 0)),
+      (error) => print("ERROR " + error.code + ": " + error.message),
+    );
+  global.ota = {
+    begin: (manifest) => answer(updates.begin(manifest)),
+    write: (base64, offset) => answer(updates.write(E.toUint8Array(atob(base64)), offset)),
+    finish: () => answer(updates.finish()),
+  };
+  print(greeting);
 }
 
-global.ota = {
-  begin: (manifest) => answer(updates.begin(manifest)),
-  write: (base64, offset) => answer(updates.write(E.toUint8Array(atob(base64)), offset)),
-  finish: () => answer(updates.finish()),
-};
-
-SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });
+SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 2000000 });
 require("SpiNorGPR25L1603E")
   .connect(SPI1, A8)
   .then((flash) => {
     var region = require("SpiNorPartition").partition(flash, 0x10000, 0x22000);
+    Modules.removeCached("SpiNorPartition");
     return require("SpiNorOta").openUpdates(region);
   })
   .then((opened) => (updates = opened).boot())
   .then(() => require("SpiNorInstall").installApp(updates, "app.js"))
-  .then((installed) => {
-    print(installed ? "running " + updates.status().image.version : "no app yet");
-    if (installed) eval(require("Storage").read("app.js"));
-  })
-  .catch((error) => print(error.code + ": " + error.message));
+  .then(
+    (installed) => {
+      Modules.removeCached("SpiNorInstall");
+      listen(installed ? "running " + updates.status().image.version : "no app yet");
+      if (installed) eval(require("Storage").read("app.js"));
+    },
+    (error) => listen(error.code + ": " + error.message),
+  );

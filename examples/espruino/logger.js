@@ -21,23 +21,26 @@ function countStart(settings) {
   });
 }
 
-function startLogging(log) {
-  var sample = () => log.appendJSON(E.getTemperature());
-  var showLatest = (record) => (print("latest: " + record.data + " C"), false);
-  setInterval(sample, 60000);
-  return sample().then(() => log.forEach(showLatest, { newestFirst: true, as: "json" }));
+function startLogging(flash) {
+  // This gives the settings' memory back, which a Puck.js needs for the log.
+  ["SpiNorSettings", "SpiNorJournal"].forEach(Modules.removeCached);
+  return require("SpiNorLog")
+    .openLog(partition(flash, 0x2000, 0x8000))
+    .then((log) => {
+      var sample = () => log.appendJSON(E.getTemperature());
+      var showLatest = (record) => (print("latest: " + record.data + " C"), false);
+      setInterval(sample, 60000);
+      return sample().then(() => log.forEach(showLatest, { newestFirst: true, as: "json" }));
+    });
 }
 
-SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });
+SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 2000000 });
 require("SpiNorGPR25L1603E")
   .connect(SPI1, A8, { sleepAfterMs: 100 })
   .then((flash) =>
     require("SpiNorSettings")
       .openSettings(partition(flash, 0, 0x2000))
       .then(countStart)
-      // This gives the modules' memory back, which a Puck.js needs for the log.
-      .then(() => ["SpiNorSettings", "SpiNorJournal"].forEach((name) => Modules.removeCached(name)))
-      .then(() => require("SpiNorLog").openLog(partition(flash, 0x2000, 0x8000))),
+      .then(() => startLogging(flash)),
   )
-  .then(startLogging)
   .catch((error) => print(error.code + ": " + error.message));

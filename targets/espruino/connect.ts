@@ -22,10 +22,18 @@ export interface ConnectOptions extends Omit<FlashOptions, "bus" | "clock"> {
 const DEFAULT_BAUD = 100e3;
 /** Software SPI ignores `baud`. It runs at 300 to 400 kHz, and this lets a page go in one step. */
 const SOFTWARE_HZ = 1e6;
+/** `send` takes as much of the stack as its longest array has bytes. */
+const PIECE = 256;
 
 /** Espruino's own `write` and `send`, which take more kinds of data, and a select pin to pulse. */
 type Put = (data: Uint8Array | number, more?: unknown, select?: unknown) => void;
-type Exchange = (data: Uint8Array | number[], select?: unknown) => Uint8Array;
+type Exchange = (data: Uint8Array | unknown[], select?: unknown) => Uint8Array;
+
+/** That many bytes to send, without the memory for them. */
+function repeating(length: number): unknown[] {
+  const pieces = { data: new Uint8Array(PIECE), count: Math.floor(length / PIECE) };
+  return [pieces, new Uint8Array(length % PIECE)];
+}
 
 function rateOf(spi: Spi): number {
   const globals: Record<string, unknown> = global;
@@ -75,10 +83,11 @@ export class SpiBus implements Bus {
 
   /** Espruino cannot read into an array, and the copy would take longer than the read. */
   readNew(head: Uint8Array, length: number): Uint8Array {
+    const dummy = length > PIECE ? repeating(length) : new Uint8Array(length);
     digitalWrite(this.selectPin as Pin, 0);
     try {
       this.putBytes(head);
-      return this.exchange(new Uint8Array(length));
+      return this.exchange(dummy);
     } finally {
       digitalWrite(this.selectPin as Pin, 1);
     }
@@ -90,7 +99,10 @@ export class SpiBus implements Bus {
     try {
       this.putBytes(head);
       if (send) this.putBytes(send);
-      if (receive) receive.set(this.exchange(receive));
+      for (let at = 0, end = receive ? receive.length : 0; at < end; at += PIECE) {
+        const piece = (receive as Uint8Array).subarray(at, Math.min(at + PIECE, end));
+        piece.set(this.exchange(piece));
+      }
     } finally {
       digitalWrite(this.selectPin as Pin, 1);
     }

@@ -1,7 +1,57 @@
 import { fail } from "../../src/common/errors.js";
 import type { Updates } from "../../src/storage/ota/index.js";
 
-const PIECE = 512;
+const PIECE = 256;
+
+function remove(name: string): void {
+  require("Storage").erase(name + ".id");
+  require("Storage").erase(name);
+}
+
+function copy(updates: Updates, name: string, size: number, id: string): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    const storage = require("Storage");
+    let offset = 0;
+    const readThen = (use: (piece: Uint8Array) => void): void => {
+      updates
+        .read(offset, Math.min(PIECE, size - offset))
+        .then(use)
+        .catch(reject);
+    };
+    const store = (piece: Uint8Array) => {
+      storage.write(name, piece, offset, size);
+      // A second reading, so that one that was wrong is not installed for good.
+      readThen(compare);
+    };
+    const compare = (piece: Uint8Array) => {
+      if (storage.read(name, offset, piece.length) !== E.toString(piece)) {
+        fail("VERIFY", "the copy in Storage differs from the image");
+      }
+      offset += piece.length;
+      if (offset < size) return readThen(store);
+      storage.write(name + ".id", id);
+      resolve(true);
+    };
+    remove(name);
+    readThen(store);
+  });
+}
+
+function install(updates: Updates, name: string): Promise<boolean> {
+  const storage = require("Storage");
+  const image = updates.status().image;
+  if (name.length > 25) fail("RANGE", "the name has 25 characters at most");
+  const installed = storage.read(name + ".id");
+  if (!image) {
+    // An app without an id file is not ours to remove.
+    if (installed) remove(name);
+    return Promise.resolve(false);
+  }
+  const id = (image.chain || image.sha256) as string;
+  if (installed === id && storage.read(name, 0, 1)) return Promise.resolve(true);
+  // A closure would keep this call's variables in memory throughout the check.
+  return updates.check().then(copy.bind(undefined, updates, name, image.size, id));
+}
 
 /**
  * Makes the Storage file `name` hold the image to run, and gives false if there is none. A
@@ -9,40 +59,9 @@ const PIECE = 512;
  * interrupts is done again and never taken for whole.
  */
 export function installApp(updates: Updates, name: string): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    const storage = require("Storage");
-    const image = updates.status().image;
-    const idFile = name + ".id";
-    if (idFile.length > 28) fail("RANGE", "the name has 25 characters at most");
-    const id = image && (image.chain || image.sha256);
-    if (id && storage.read(idFile) === id && storage.read(name, 0, 1)) return resolve(true);
-    const remove = () => {
-      storage.erase(idFile);
-      storage.erase(name);
-    };
-    if (!image) {
-      // An app without an id file is not ours to remove.
-      if (storage.read(idFile)) remove();
-      return resolve(false);
-    }
-
-    let offset = 0;
-    const readPiece = () => updates.read(offset, Math.min(PIECE, image.size - offset));
-    const store = (piece: Uint8Array) => {
-      storage.write(name, piece, offset, image.size);
-      // A second reading, so that one that was wrong is not installed for good.
-      readPiece().then(compare).catch(reject);
-    };
-    const compare = (piece: Uint8Array) => {
-      if (storage.read(name, offset, piece.length) !== E.toString(piece)) {
-        fail("VERIFY", "the copy in Storage differs from the image");
-      }
-      offset += piece.length;
-      if (offset < image.size) return copyNext();
-      storage.write(idFile, id as string);
-      resolve(true);
-    };
-    const copyNext = () => void readPiece().then(store).catch(reject);
-    updates.check().then(remove).then(copyNext).catch(reject);
-  });
+  try {
+    return install(updates, name);
+  } catch (failure) {
+    return Promise.reject(failure);
+  }
 }

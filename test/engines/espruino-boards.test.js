@@ -49,6 +49,7 @@ onBoard(PICO, (name) => {
         route,
         "--storage",
         ".bootcde:-",
+        ...(route === "files in Storage" ? [] : ["--config", "PRETOKENISE=1"]),
       );
       const first = powerUp(name, chip, {}, (board) => {
         sendTo(board, code);

@@ -14,7 +14,11 @@ const toolOf = (name) =>
   );
 
 /** The tool would fetch the board's description, and any module that it misses, from the web. */
-const BOARD = { info: { builtin_modules: ["Storage", "crypto"] } };
+const BOARD = {
+  VERSION_MAJOR: 2,
+  VERSION_MINOR: 29,
+  info: { builtin_modules: ["Storage", "crypto"] },
+};
 const OFFLINE = ["--board", "board.json", "--config", "BOARD_JSON_URL=", "--config", "MODULE_URL="];
 
 const fromUrl = () => ["--config", `MODULE_URL=${BUNDLES}`];

@@ -20,7 +20,7 @@ const BUILT_INS = [
   .flatMap((object) => Object.getOwnPropertyNames(object));
 
 /** Fields that the language or the interpreter reads from plain objects. */
-const PROTOCOLS = "next done value configurable stack edge repeat debounce".split(" ");
+const PROTOCOLS = "next done value configurable stack data count edge repeat debounce".split(" ");
 
 const isMember = (node) =>
   ts.isClassElement(node) ||

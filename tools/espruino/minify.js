@@ -21,8 +21,7 @@ const COMPRESS = {
   // function must not move into its only caller.
   inline: 1,
   reduce_funcs: false,
-  // It skips a block far faster than an expression, and nested expressions use up its stack.
-  conditionals: false,
+  // Nested expressions use up its stack.
   sequences: false,
   // `true` is one token, and one byte in Storage.
   booleans: false,

@@ -11,9 +11,10 @@ import { OFTEN } from "./workload.js";
 /** Each use of a shelf reads all of it. This many tokens take about 4 ms on a Pico. */
 const MOST_TOKENS = 1000;
 /** The most tokens that the workload may spend on reading one shelf, which keeps busy ones short. */
-const MOST_READING = 8000;
-/** All of a shelf's functions exist for a moment. */
+const MOST_READING = 12000;
 const MOST_MEMBERS = 12;
+/** All the functions in a list exist for a moment, at ten blocks each, so a longer one is halved. */
+const LONGEST_LIST = 8;
 /** Each mention grows by three characters. */
 const MOST_MENTIONS = 8;
 
@@ -56,6 +57,12 @@ function fillShelves(program, modules) {
   return shelves.map(({ members }) => members).filter((members) => members.length > 1);
 }
 
+function choiceAmong(arrows) {
+  if (arrows.length <= LONGEST_LIST) return `[${arrows}][$index]`;
+  const half = arrows.length >> 1;
+  return `$index < ${half} ? [${arrows.slice(0, half)}][$index] : [${arrows.slice(half)}][$index - ${half}]`;
+}
+
 /** Gives the program's new code. It must have the counts of `profile`. */
 export function shelveRareFunctions(program, modules) {
   const source = program.source.fresh();
@@ -73,7 +80,7 @@ export function shelveRareFunctions(program, modules) {
       source.replace(node, "");
       return arrow;
     });
-    source.text.append(`\nfunction ${nameOf(members)}($index) { return [${arrows}][$index]; }`);
+    source.text.append(`\nfunction ${nameOf(members)}($index) { return ${choiceAmong(arrows)}; }`);
   }
   return source.text.toString();
 }

@@ -10,6 +10,7 @@ class Pin {}
 /** The bytes of whatever Espruino takes for data. A typed array gives its values, not its bytes. */
 function flatten(data) {
   if (typeof data === "number") return [data & 0xff];
+  if (data.count) return Array(data.count).fill(data.data).flatMap(flatten);
   if (typeof data === "string") return [...Buffer.from(data)];
   return [...(data.length === undefined ? new Uint8Array(data) : data)].flatMap(flatten);
 }

@@ -8,9 +8,13 @@ export const OFTEN = 20;
 
 const KIB = 1024;
 
-async function often(action) {
-  for (let i = 0; i < OFTEN; i++) await action(i);
-}
+/** For what is slow in any case: a board the size of a Puck.js has no memory to keep it at hand. */
+const SOMETIMES = 6;
+
+const repeat = (times) => async (action) => {
+  for (let i = 0; i < times; i++) await action(i);
+};
+const [often, sometimes] = [repeat(OFTEN), repeat(SOMETIMES)];
 
 function manifestOf(piece, count) {
   let link = Buffer.alloc(32);
@@ -37,11 +41,11 @@ export async function workload(modules, board) {
   await modules.SpiNorLog.openLog(logRegion);
 
   const settings = await modules.SpiNorSettings.openSettings(region(128, 8));
-  await often((i) => settings.set(`key${i}`, "value"));
-  await often((i) => settings.get(`key${i}`));
+  await sometimes((i) => settings.set(`key${i}`, "value"));
+  await often(() => settings.get("key0"));
 
   const updates = await modules.SpiNorOta.openUpdates(region(256, 64));
-  await updates.begin(manifestOf(bytes(KIB), OFTEN));
-  await often(() => updates.write(bytes(KIB)));
+  await updates.begin(manifestOf(bytes(KIB), SOMETIMES));
+  await sometimes(() => updates.write(bytes(KIB)));
   await updates.finish();
 }
