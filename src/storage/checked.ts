@@ -3,7 +3,7 @@
 import { isBlank } from "../common/bytes.js";
 import { fail } from "../common/errors.js";
 import { goOn, type Task, type TaskOf } from "../jobs/task.js";
-import { PAGE, TAG_START, WINDOW } from "./sizes.js";
+import { PAGE, SECTOR, TAG_START, WINDOW } from "./sizes.js";
 import type { Store } from "./store.js";
 
 /** With `claimed` the first byte is programmed on its own, before the rest. */
@@ -74,15 +74,17 @@ function checkWindow(task: BlankCheck): Task | void {
 /** @internal */
 interface Erasing extends TaskOf<boolean> {
   store: Store;
+  /** All before this has been dealt with. */
   address: number;
   end: number;
   tolerant?: boolean;
-  retried?: boolean;
-  check?: TaskOf<boolean>;
+  /** The sector that has had its second erase. */
+  retried?: number;
+  check?: BlankCheck;
 }
 
 /**
- * The result is false if the range is not blank even after a second erase. That fails instead if
+ * The result is false if a sector is not blank even after a second erase. That fails instead if
  * the erases were ignored, unless the caller will look at `store.ignored`.
  */
 export function erasingChecked(
@@ -91,7 +93,14 @@ export function erasingChecked(
   length: number,
   tolerant?: boolean,
 ): TaskOf<boolean> {
-  const task: Erasing = { step: erase, store, address, end: address + length, tolerant };
+  const task: Erasing = {
+    step: erase,
+    store,
+    address,
+    end: address + length,
+    tolerant,
+    result: true,
+  };
   return task;
 }
 
@@ -99,22 +108,28 @@ function erase(task: Erasing): Task {
   return goOn(task, checkErased, task.store.erasing(task.address, task.end - task.address));
 }
 
-function checkErased(task: Erasing): Task {
-  task.check = checkingBlank(task.store, task.address, task.end);
+function checkErased(task: Erasing): Task | void {
+  if (task.address === task.end) return;
+  task.check = checkingBlank(task.store, task.address, task.end) as BlankCheck;
   return goOn(task, judgeErase, task.check);
 }
 
 function judgeErase(task: Erasing): Task | void {
-  task.result = (task.check as TaskOf<boolean>).result;
-  if (task.result) return;
-  if (!task.retried) {
-    task.retried = true;
-    return erase(task);
+  const store = task.store;
+  const check = task.check as BlankCheck;
+  if (check.result) return;
+  const sector = (task.address = check.address - (check.address % SECTOR));
+  if (task.retried !== sector) {
+    task.retried = sector;
+    return goOn(task, checkErased, store.erasing(sector, SECTOR));
   }
   // Worn cells are a few bits that stay. They do not spell the start of a header.
-  const start = task.store.read(task.address, 2);
-  task.store.ignored = ((start[0] << 8) | start[1]) === TAG_START;
-  if (task.store.ignored && !task.tolerant) failIgnored();
+  const start = store.read(sector, 2);
+  store.ignored = ((start[0] << 8) | start[1]) === TAG_START;
+  if (store.ignored && !task.tolerant) failIgnored();
+  task.result = false;
+  task.address += SECTOR;
+  return checkErased(task);
 }
 
 export function failIgnored(): never {

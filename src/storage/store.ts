@@ -87,11 +87,9 @@ export class Store {
   write(address: number, data: Uint8Array, claimed?: boolean): boolean {
     const at = this.start + address;
     const length = data.length;
+    if (claimed && length > 1) return this.writeClaimed(address, data);
     this.noteChange();
-    if (claimed) {
-      this.medium.program(at, data.subarray(0, 1));
-      if (length > 1) this.medium.program(at + 1, data.subarray(1));
-    } else this.medium.program(at, data);
+    this.medium.program(at, data);
     const found = this.medium.read(at, length);
     this.ignored = false;
     return sameBytes(found, data) || this.holdsAfterAll(address, data);
@@ -114,6 +112,11 @@ export class Store {
       job.endByte = this.start + this.region.size;
     }
     return this.place.erasing(address, length);
+  }
+
+  /** The rest waits until the claim is seen, or a dip could leave a torn write with no claim. */
+  private writeClaimed(address: number, data: Uint8Array): boolean {
+    return this.write(address, data.subarray(0, 1)) && this.write(address + 1, data.subarray(1));
   }
 
   /** The fault may lie in the reading. */

@@ -79,7 +79,7 @@ export class LogModel {
    * fail, that sector is erased next. The cursor can then go back, but over no record that is left.
    */
   #mayHaveLapsed(cursor, found) {
-    const failed = this.#all().filter((i) => this.worn.includes(i) || this.#dipsIn(i) >= 2);
+    const failed = this.#all().filter((i) => this.#mayFailTwice(i));
     const overNothing = found.every(({ id }) => id > this.#cursors[0]);
     return this.sectors - failed.length <= 2 && overNothing && this.#aheadCursors.includes(cursor);
   }
@@ -105,7 +105,7 @@ export class LogModel {
     // The byte that announces an erase can be torn too. Then only the chip knows that it began.
     // And it announces one sector only, which the log passes over if that fails twice.
     let erasableBelow = overwrittenBelow + 4096;
-    for (let i = 1; i < this.sectors - 1 && this.#dipsIn(erasableBelow / 4096 - 1) >= 2; i++) {
+    for (let i = 1; i < this.sectors - 1 && this.#mayFailTwice(erasableBelow / 4096 - 1); i++) {
       erasableBelow += 4096;
     }
     for (const id of acknowledged.filter((id) => !ids.has(id) && id > clearedTo)) {
@@ -115,6 +115,10 @@ export class LogModel {
       assert.ok(id < oldest || id >= overwrittenBelow, "the log has a hole");
     }
     for (const id of acknowledged) if (id < overwrittenBelow - 4096) this.#acknowledged.delete(id);
+  }
+
+  #mayFailTwice(sequence) {
+    return this.worn.includes(sequence % this.sectors) || this.#dipsIn(sequence) >= 2;
   }
 
   #dipsIn(sequence) {

@@ -16,7 +16,7 @@ function changed(state, changes) {
   return after;
 }
 
-export const settingsWorkload = (random, { wearOut }) => {
+export const settingsWorkload = (random, { wearOut, dipsAt }) => {
   const keys = Array.from({ length: 3 + random(30) }, (_, i) => `app/key ${i}`);
   const padding = " ".repeat(random(2) * 250);
   const sectors = 2 + 2 * random(2);
@@ -39,7 +39,11 @@ export const settingsWorkload = (random, { wearOut }) => {
     return found;
   }
 
+  const dips = () =>
+    Array.from({ length: sectors }, (_, i) => dipsAt(4096 * i)).reduce((sum, count) => sum + count);
+
   async function boot(given) {
+    const dipsBefore = dips();
     region = given;
     adapter = undefined;
     try {
@@ -48,7 +52,10 @@ export const settingsWorkload = (random, { wearOut }) => {
       if (!formatting || error.code !== "CORRUPT") throw error;
       await format();
     }
-    allowed = [await check()];
+    const found = await check();
+    // If dips spoil both tries at the repair, a change that never resolved is not decided yet.
+    if (dips() - dipsBefore >= 2) return boot(given);
+    allowed = [found];
     formatting = false;
   }
 

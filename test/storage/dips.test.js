@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { openLog } from "spi-nor/log";
+import { formatLog, openLog } from "spi-nor/log";
 import { openSettings } from "spi-nor/settings";
 import { pattern } from "../support/rig.js";
 import { fillSectors, readLog, readSettings, regionRig } from "../support/storage.js";
@@ -136,6 +136,53 @@ describe("a dip in the chip's supply, which the host outlives", () => {
           assert.deepEqual(await readSettings(settings), state);
           assert.deepEqual(await readSettings(await openSettings(await restart())), state);
         }
+      }
+    }
+  });
+
+  it("does not keep the settings from deciding, as they open, a change that a cut has torn", async () => {
+    for (let number = 0, struck = true; struck; number++) {
+      const { chip, region, restart } = await regionRig("LE25S161", 2);
+      const settings = await openSettings(region);
+      await settings.set("kept", "as it was");
+      // The third program is the first byte of the mark.
+      let count = 0;
+      chip.onOperation = () => ++count === 3 && chip.cutPowerAfter(50, "weak");
+      await unlessAway(settings.set("torn", "there or not"));
+      chip.onOperation = undefined;
+      const again = await restart();
+      const end = dipIn(chip, [number], { tear: "none" });
+      const state = await readSettings(await openSettings(again));
+      struck = end();
+      chip.onOperation = () => assert.fail(`a dip in operation ${number} left a repair undone`);
+      assert.deepEqual(await readSettings(await openSettings(await restart())), state);
+    }
+  });
+
+  it("in a record's claim does not let the rest go out, to be torn unseen", async () => {
+    const { chip, region, restart, offset } = await regionRig("LE25S161", 3);
+    const id = await (await openLog(region)).append(pattern(40), 0);
+    const log = await openLog(await restart());
+    const end = dipIn(chip, [0], { tear: "none" });
+    const dip = chip.onOperation;
+    const programs = [];
+    chip.onOperation = (operation) => (programs.push(operation), dip(operation));
+    await log.append(pattern(40), 0);
+    assert.equal(end(), 1);
+    const [claim] = programs;
+    assert.deepEqual([claim.address - offset, claim.length], [(id % 4096) + 50, 1]);
+    assert.ok(!programs.some(({ address }) => address === claim.address + 1));
+  });
+
+  it("in each of two erases does not leave records in a log that is formatted", async () => {
+    for (let first = 0, struck = 2; struck; first++) {
+      for (let gap = 1; gap < 5; gap++) {
+        const { chip, region, restart } = await regionRig("LE25S161", 4);
+        await fillSectors(await openLog(region), 3.5);
+        const end = dipIn(chip, [first, first + gap], { tear: "none" });
+        const formatted = await formatLog(region).catch(({ code }) => assert.equal(code, "VERIFY"));
+        struck = end();
+        if (formatted) assert.deepEqual(await readLog(await openLog(await restart())), []);
       }
     }
   });

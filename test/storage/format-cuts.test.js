@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { isDeepStrictEqual } from "node:util";
+import { partition } from "spi-nor";
 import { TEARS } from "spi-nor/emulator";
 import { formatLog, openLog } from "spi-nor/log";
 import { formatSettings, openSettings } from "spi-nor/settings";
-import { pattern } from "../support/rig.js";
+import { open as openChip, pattern } from "../support/rig.js";
 import { fillSectors, readLog, readSettings, regionRig } from "../support/storage.js";
-import { unlessAway } from "./regions.js";
+import { unlessAway, watchedRegion } from "./regions.js";
 
 /**
  * Cuts `format` in each of its operations with each tear. The store must then show one of the states
@@ -110,4 +111,26 @@ describe("a format that is cut leaves the latest state, nothing, or CORRUPT", ()
         assert.ok(!Buffer.from(dump()).includes(secret));
     });
   }
+
+  it("a log, after one write that the chip ignored, as it does while it powers up", async () => {
+    for (let number = 0, struck = true; struck; number++) {
+      const setup = await watchedRegion(3);
+      const { chip, region } = setup;
+      const log = await openLog(region);
+      await fillSectors(log, 1.5);
+      await log.clear();
+      const latest = await fillSectors(log, 1, 100);
+      Object.assign(setup, { ignores: "keeping the latch", ignoresOnce: true });
+      let count = 0;
+      chip.onOperation = () => count++ === number && chip.cutPowerAfter(1, "none");
+      await unlessAway(formatLog(region));
+      chip.onOperation = undefined;
+      struck = count > number;
+      chip.cutPower();
+      chip.resetHost();
+      chip.powerOn();
+      const found = await readLog(await openLog(partition(await openChip(chip), 0, region.size)));
+      assert.deepEqual(found, found.length ? latest : [], `operation ${number}`);
+    }
+  });
 });

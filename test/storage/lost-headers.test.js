@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { openLog } from "spi-nor/log";
 import { pattern } from "../support/rig.js";
 import { fillSectors, readWithDamage, regionRig } from "../support/storage.js";
+import { unlessAway } from "./regions.js";
 
 const SECTORS = 6;
 
@@ -38,6 +39,26 @@ describe("a log that has lost both headers", () => {
       });
     });
   }
+
+  it("to a torn erase does not take an old record for a new one", async () => {
+    const setup = await regionRig("LE25S161", SECTORS);
+    const log = await openLog(setup.region);
+    const written = await fillSectors(log, SECTORS);
+    const old = setup.dump().subarray(0, 4096);
+    // The places of one lap and the next differ in a few bits of the CRC.
+    const at = written[5].id % 4096;
+    const crc = new DataView(old.buffer, old.byteOffset + at + 100, 4);
+    crc.setUint32(0, crc.getUint32(0) ^ written[5].id ^ (written[5].id + SECTORS * 4096));
+    setup.chip.onOperation = ({ kind }) => kind === "erase" && setup.chip.cutPowerAfter(1, "none");
+    await unlessAway(log.append(pattern(94)));
+    setup.chip.onOperation = undefined;
+    setup.poke(0, old);
+    loseHeaders(setup, written[5].id);
+    assert.deepEqual(await readWithDamage(await openLog(await setup.restart())), {
+      records: written.slice(38),
+      damage: [],
+    });
+  });
 
   it("of its newest sector keeps the cursor and the clearing that were noted there", async () => {
     const setup = await regionRig("LE25S161", SECTORS);

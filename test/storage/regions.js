@@ -39,6 +39,7 @@ export function memoryRegion(sectors) {
 /**
  * The start of a chip whose bus is watched. `reads` gets the length of each read of the array.
  * While `ignores` is "keeping the latch" or "clearing the latch", programs and erases do nothing.
+ * With `ignoresOnce` that ends after the first.
  */
 export async function watchedRegion(sectors) {
   const chip = emulate("LE25S161");
@@ -48,8 +49,9 @@ export async function watchedRegion(sectors) {
     hz: inner.hz,
     transfer(head, data, reply) {
       if (head[0] === 0x03 || head[0] === 0x0b) setup.reads.push(reply.length);
-      if (!setup.ignores || !CHANGES.includes(head[0])) inner.transfer(head, data, reply);
-      else if (setup.ignores === "clearing the latch") inner.transfer(WRITE_DISABLE);
+      if (!setup.ignores || !CHANGES.includes(head[0])) return inner.transfer(head, data, reply);
+      if (setup.ignores === "clearing the latch") inner.transfer(WRITE_DISABLE);
+      if (setup.ignoresOnce) setup.ignores = undefined;
     },
   };
   setup.flash = await open({ bus: () => bus, clock: chip.clock });

@@ -51,12 +51,15 @@ export function retryOnce(task: Retrying, failure: unknown): Task {
 
 /** Mounts and repairs. A journal that cannot be repaired, on worn or protected flash, still opens. */
 export function opening(journal: Journal, onMounted: () => Task | void): Task {
+  let failures = 0;
   const repair = (task: Task): Task | void => {
     task.caught = tolerate;
     return preparing(journal);
   };
   const tolerate = (task: Task, failure: unknown) => {
     if (codeOf(failure) !== "VERIFY" && codeOf(failure) !== "PROTECTED") throw failure;
+    // The first may have been a dip in the supply.
+    if (!failures++) return task;
     task.caught = undefined;
     return goOn(task, finish, journal.isStale() ? mounting(journal) : undefined);
   };

@@ -3,6 +3,7 @@ import { toJson } from "../../common/json.js";
 import { optionsOf, type Data } from "../../common/values.js";
 import { goOn, type Job } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
+import { failIgnored } from "../checked.js";
 import { ENDURANCE, SECTOR } from "../sizes.js";
 import type { StorageOptions } from "../store.js";
 import { appendJob, batchJob, type NewRecord } from "./append.js";
@@ -145,7 +146,10 @@ function start(region: Region, given?: LogOptions, wipe?: boolean): Promise<Log>
     if (!(cycles > 0)) fail("ARGUMENT", "endurance must be a number above 0");
     const ring = new Ring(region, options, whenFull === "refuse");
 
-    const opened = () => resolve(new OpenLog(ring, cycles));
+    const opened = () => {
+      if (wipe && ring.newest >= ring.sectorCount) failIgnored();
+      resolve(new OpenLog(ring, cycles));
+    };
     const mount = (job: Job) => goOn(job, opened, mounting(ring));
     const begin = (job: Job) => (wipe ? goOn(job, mount, wiping(ring)) : mount(job));
     ring.queue.call(() => ({ step: begin, deferred: true }), ring).catch(reject);

@@ -6,7 +6,7 @@ import { goOn, type Task, type TaskOf } from "../../jobs/task.js";
 import { checkingBlank } from "../checked.js";
 import { EVICTING, HEADER_SIZE, MAP_SIZE, RECORDS_END, type Header } from "./format.js";
 import type { Ring } from "./ring.js";
-import { hasRecords, surveying, useSector, type Survey } from "./survey.js";
+import { surveying, useSector, type Survey } from "./survey.js";
 import { checkingUnused, markingUnused } from "./unused.js";
 
 /** Damaged and retired sectors can mislead the search, so it ends on this many sound, older ones. */
@@ -116,14 +116,14 @@ function decide(task: Mount): Task | void {
   const latest = task.latest as Survey;
   const mapBlank = isBlank(latest.pageMap, 0, MAP_SIZE);
 
-  if (!hasRecords(latest) && (newest.fromCopy || latest.pageMap[MAP_SIZE - 1] !== 0xff)) {
+  if (!latest.recordCount && (newest.fromCopy || latest.pageMap[MAP_SIZE - 1] !== 0xff)) {
     // Its header may be torn, so it will be erased again.
     if (task.earlier) useSector(task.earlier);
     else closeSector(ring, newest.sequence - 1);
     if (mapBlank && !ring.region.readOnly) ring.distrust(newest.sequence);
     return end(task);
   }
-  if (task.earlier && !hasRecords(latest) && !latest.suspect && mapBlank) {
+  if (task.earlier && !latest.recordCount && !latest.suspect && mapBlank) {
     useSector(task.earlier);
     ring.spare = newest;
     return end(task);
@@ -152,7 +152,8 @@ function lookBeyond(task: Mount): Task {
 function judgeBeyond(task: Mount): Task | void {
   const ring = task.ring;
   const lost = task.latest;
-  if (lost && hasRecords(lost)) {
+  // Ids a lap apart can differ in one bit, so a torn erase can make one old record pass for new.
+  if (lost && lost.recordCount > (lost.damaged ? 1 : 0)) {
     // Nothing more goes there, and its ids stay used.
     ring.listFailures(lost.sequence, []);
     lost.suspect = RECORDS_END;

@@ -29,6 +29,8 @@ export interface Survey extends Task {
   /** The last offset that a write after that record may have touched, visibly or not; or 0. */
   suspect: number;
   pageMap: Uint8Array;
+  recordCount: number;
+  damaged?: boolean;
 }
 
 /**
@@ -47,6 +49,7 @@ export function surveying(ring: Ring, sequence: number, baseTime: number, whole?
     scanner,
     end: RECORDS_START,
     suspect: 0,
+    recordCount: 0,
     pageMap,
   };
 }
@@ -55,6 +58,7 @@ function scan(task: Survey): Task | void {
   const scanner = task.scanner;
   if (!scanner.next()) return noteSkippedPages(task);
   if (scanner.damageSize) {
+    task.damaged = true;
     task.suspect = Math.max(task.suspect, scanner.damageAt + scanner.damageSize - 1);
   }
   const bounds = scanner.bounds;
@@ -64,6 +68,7 @@ function scan(task: Survey): Task | void {
 
   for (let i = 0; i < count; i++)
     if (!(bytes[bounds[i] + FLAGS] & SHORT)) applyNote(task, bounds[i]);
+  task.recordCount += count;
   task.end = scanner.loadedAt + bounds[count];
   task.suspect = bytes[bounds[count - 1] + FLAGS] & QUICK ? task.end : 0;
   return task;
@@ -80,10 +85,6 @@ function noteSkippedPages(task: Survey): void {
   for (let page = Math.ceil(task.end / PAGE); page < MAP_SIZE; page++) {
     if (task.pageMap[page] !== 0xff) task.suspect = Math.max(task.suspect, page * PAGE);
   }
-}
-
-export function hasRecords(survey: Survey): boolean {
-  return survey.end > RECORDS_START;
 }
 
 /** Makes it the sector in use. The tail moves past every page that a torn write can have touched. */

@@ -15,6 +15,7 @@ interface Wipe extends Task {
   ring: Ring;
   /** The sector that says that the log is empty, and so must be the last to go. */
   last: number;
+  retried?: boolean;
 }
 
 /**
@@ -48,7 +49,10 @@ function sealLog(task: Wipe): Task {
 /** Other data, or a log that cannot be written to, has no state to keep. */
 function eraseAnyway(task: Wipe, failure: unknown): Task {
   if (!["CORRUPT", "UNSUPPORTED", "VERIFY"].includes(codeOf(failure) as string)) throw failure;
-  return eraseBefore(task);
+  if (task.retried) return eraseBefore(task);
+  // The failure may have been a dip in the supply.
+  task.retried = true;
+  return findLog(task);
 }
 
 function eraseBefore(task: Wipe): Task {
