@@ -28,9 +28,10 @@ function writePiece(task: Writing): Task | void {
   const done = task.done;
   const address = write[0] + done;
   const total = write[1].length;
-  const length = Math.min(total - done, task.store.pieceBytes, PAGE - (address % PAGE));
+  const most = !done && write[2] ? 1 : task.store.pieceBytes;
+  const length = Math.min(total - done, most, PAGE - (address % PAGE));
   const piece = length < total ? write[1].subarray(done, done + length) : write[1];
-  task.result = task.store.write(address, piece, !done && write[2]);
+  task.result = task.store.write(address, piece);
   task.done = (done + length) % total;
   if (!task.done) task.writes.shift();
   if (task.result && task.writes.length) return task;

@@ -81,16 +81,14 @@ export class Store {
   }
 
   /**
-   * Programs a piece, and tells whether the flash then holds it. With `claimed` its first byte is
-   * programmed on its own, before the rest.
+   * Programs a piece of one page, and tells whether the flash then holds it. The next piece must
+   * wait for that: after a dip in this one, nothing would show that the next had been torn.
    */
-  write(address: number, data: Uint8Array, claimed?: boolean): boolean {
+  write(address: number, data: Uint8Array): boolean {
     const at = this.start + address;
-    const length = data.length;
-    if (claimed && length > 1) return this.writeClaimed(address, data);
     this.noteChange();
     this.medium.program(at, data);
-    const found = this.medium.read(at, length);
+    const found = this.medium.read(at, data.length);
     this.ignored = false;
     return sameBytes(found, data) || this.holdsAfterAll(address, data);
   }
@@ -112,11 +110,6 @@ export class Store {
       job.endByte = this.start + this.region.size;
     }
     return this.place.erasing(address, length);
-  }
-
-  /** The rest waits until the claim is seen, or a dip could leave a torn write with no claim. */
-  private writeClaimed(address: number, data: Uint8Array): boolean {
-    return this.write(address, data.subarray(0, 1)) && this.write(address + 1, data.subarray(1));
   }
 
   /** The fault may lie in the reading. */

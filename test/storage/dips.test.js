@@ -8,6 +8,14 @@ import { dipIn, unlessAway } from "./regions.js";
 /** The others can read as whole and turn weak later, which no reading can tell. */
 const TEARS = ["none", "all", "subset", "prefix", "looks-untouched"];
 
+/** Gives a list that grows by each operation from now on. */
+function watchOperations(chip) {
+  const operations = [];
+  const planned = chip.onOperation;
+  chip.onOperation = (operation) => (operations.push(operation), planned(operation));
+  return operations;
+}
+
 describe("a dip in the chip's supply, which the host outlives", () => {
   for (const sectors of [2, 4]) {
     it(`fails no append and retires nothing in a log of ${sectors} sectors`, async () => {
@@ -164,9 +172,7 @@ describe("a dip in the chip's supply, which the host outlives", () => {
     const id = await (await openLog(region)).append(pattern(40), 0);
     const log = await openLog(await restart());
     const end = dipIn(chip, [0], { tear: "none" });
-    const dip = chip.onOperation;
-    const programs = [];
-    chip.onOperation = (operation) => (programs.push(operation), dip(operation));
+    const programs = watchOperations(chip);
     await log.append(pattern(40), 0);
     assert.equal(end(), 1);
     const [claim] = programs;
@@ -174,18 +180,40 @@ describe("a dip in the chip's supply, which the host outlives", () => {
     assert.ok(!programs.some(({ address }) => address === claim.address + 1));
   });
 
-  it("in each of two erases does not leave records in a log that is formatted", async () => {
-    for (let first = 0, struck = 2; struck; first++) {
-      for (let gap = 1; gap < 5; gap++) {
-        const { chip, region, restart } = await regionRig("LE25S161", 4);
-        await fillSectors(await openLog(region), 3.5);
-        const end = dipIn(chip, [first, first + gap], { tear: "none" });
-        const formatted = await formatLog(region).catch(({ code }) => assert.equal(code, "VERIFY"));
-        struck = end();
-        if (formatted) assert.deepEqual(await readLog(await openLog(await restart())), []);
-      }
-    }
+  it("in a record's first page does not let the second go out, to be torn unseen", async () => {
+    const { chip, region, offset } = await regionRig("LE25S161", 3);
+    const log = await openLog(region);
+    // This ends 20 bytes before a page does, with a record that needs no claim after it.
+    const { id } = (await fillSectors(log, 4 / 38)).at(-1);
+    await log.append(pattern(246 - ((id + 104 + 20) % 256)), 0);
+    const end = dipIn(chip, [0], { tear: "none" });
+    const programs = watchOperations(chip);
+    await log.append(pattern(40), 0);
+    assert.equal(end(), 1);
+    const [first] = programs;
+    assert.deepEqual([(first.address - offset) % 256, first.length], [236, 20]);
+    assert.ok(!programs.some(({ address }) => address === first.address + 20));
   });
+
+  for (const tear of ["none", "prefix"]) {
+    it(`in any two operations of a format leaves all of the log or none (${tear}, none)`, async () => {
+      for (let first = 0, struck = 2; struck; first++) {
+        for (let gap = 1; gap < 5; gap++) {
+          const { chip, region, restart } = await regionRig("LE25S161", 4);
+          const written = await fillSectors(await openLog(region), 2.9);
+          const end = dipIn(chip, [first, first + gap], { tears: [tear, "none"] });
+          const done = await formatLog(region).catch(({ code }) => assert.equal(code, "VERIFY"));
+          struck = end();
+          const corrupt = ({ code }) => (
+            assert.deepEqual([code, done], ["CORRUPT", undefined]),
+            []
+          );
+          const found = await openLog(await restart()).then(readLog, corrupt);
+          assert.deepEqual(found, found.length && !done ? written : [], `${first}, ${gap}`);
+        }
+      }
+    });
+  }
 
   it("does not make a new log write over a header that an earlier cut has torn", async () => {
     const { chip, region, restart, dump } = await regionRig("LE25S161", 2);

@@ -61,14 +61,15 @@ export async function watchedRegion(sectors) {
 
 /**
  * Puts a dip in the middle of the operations with these numbers, counted from now. Gives a function
- * that ends the plan, lets the chip come back, and tells how many dips there were.
+ * that ends the plan, lets the chip come back, and tells how many dips there were. `tears` gives
+ * each dip a tear of its own.
  */
-export function dipIn(chip, numbers, options) {
+export function dipIn(chip, numbers, { tears = [], ...options }) {
   let count = 0;
   let struck = 0;
   chip.onOperation = ({ duration }) => {
     if (!numbers.includes(count++)) return;
-    chip.dipPower({ after: duration / 2, ...options });
+    chip.dipPower({ after: duration / 2, tear: tears[struck], ...options });
     struck++;
     // The chip is back before the host looks, unless the test says how long it stays away.
     if (options.duration === undefined) chip.clock.delay(duration + 11e3);

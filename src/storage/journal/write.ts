@@ -30,7 +30,7 @@ export function committing(journal: Journal, record: Uint8Array): TaskOf<boolean
     [address, record.subarray(0, COMMITTED)],
     [address + LENGTH, record.subarray(LENGTH)],
     // The mark comes last, a byte at a time.
-    [address + COMMITTED, new Uint8Array(2), true],
+    [address + COMMITTED, record.subarray(COMMITTED, LENGTH), true],
   ]);
 }
 

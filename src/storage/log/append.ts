@@ -68,7 +68,9 @@ function appendRecord(job: Append): Task | void {
   const length = record.length;
   if (length > ring.pieceBytes || ring.tail + length > ring.clearTo) return appendSlowly(job);
 
-  if (!ring.write(id % ring.region.size, record, !ring.quick)) {
+  const address = id % ring.region.size;
+  const isOnePiece = ring.quick && (address % PAGE) + length <= PAGE;
+  if (!(isOnePiece ? ring.write(address, record) : writeInPieces(ring, address, record))) {
     abandonSector(ring);
     return appendSlowly(job);
   }
@@ -77,6 +79,17 @@ function appendRecord(job: Append): Task | void {
   ring.lastTime = job.time;
   ring.settle();
   job.result = id;
+}
+
+/** The claim if one is needed, and then the rest by pages. */
+function writeInPieces(ring: Ring, address: number, record: Uint8Array): boolean {
+  for (let done = 0; done < record.length;) {
+    const at = address + done;
+    const piece = record.subarray(done, done || ring.quick ? done + PAGE - (at % PAGE) : 1);
+    if (!ring.write(at, piece)) return false;
+    done += piece.length;
+  }
+  return true;
 }
 
 function appendSlowly(job: Append): Task {

@@ -2,7 +2,7 @@
 
 import { codeOf } from "../../common/errors.js";
 import { finish, goOn, type Task } from "../../jobs/task.js";
-import { erasingChecked } from "../checked.js";
+import { erasingChecked, failIgnored } from "../checked.js";
 import { SECTOR } from "../sizes.js";
 import { FIRST_ID, RECORDS_END } from "./format.js";
 import { mounting } from "./mount.js";
@@ -16,6 +16,8 @@ interface Wipe extends Task {
   /** The sector that says that the log is empty, and so must be the last to go. */
   last: number;
   retried?: boolean;
+  /** How many sectors have been seen to be rid of their headers. */
+  checked: number;
 }
 
 /**
@@ -23,7 +25,7 @@ interface Wipe extends Task {
  * first cleared, and the clearing put in the header of a sector that has no records to bring back.
  */
 export function wiping(ring: Ring): Task {
-  const task: Wipe = { step: findLog, caught: eraseAnyway, ring, last: 0 };
+  const task: Wipe = { step: findLog, caught: eraseAnyway, ring, last: 0, checked: 0 };
   return task;
 }
 
@@ -66,9 +68,17 @@ function eraseAfter(task: Wipe): Task {
   const length = task.ring.region.size - task.last - SECTOR;
   return goOn(
     task,
-    eraseLast,
+    checkOthers,
     length ? erasingChecked(task.ring, task.last + SECTOR, length) : undefined,
   );
+}
+
+/** A header that has outlasted two erases would bring its records back once the last one is gone. */
+function checkOthers(task: Wipe): Task {
+  const ring = task.ring;
+  if (!ring.spare || task.checked === ring.sectorCount - 1) return eraseLast(task);
+  if (ring.readHeader(ring.spare.sequence + ++task.checked)) failIgnored();
+  return task;
 }
 
 function eraseLast(task: Wipe): Task {
