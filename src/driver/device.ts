@@ -78,7 +78,8 @@ export class Device implements Medium {
   private openStatus = -1;
   private readHead!: Head;
   private programHead!: Head;
-  /** The pause before the first poll after a program of `pausedFor` bytes. */
+  /** How long a program of `pausedFor` bytes takes, and the pause before its first poll. */
+  private programTime!: Timing;
   private firstPause = 0;
   private pausedFor = 0;
   /** Like `command`, where nothing can be in the way. */
@@ -205,7 +206,8 @@ export class Device implements Medium {
   /** Starts to program within one page. All up to `end` must be free of protection. */
   startProgram(address: number, data: Uint8Array, length: number, end: number): void {
     if (length !== this.pausedFor) {
-      this.firstPause = nextPause(programTiming(this.pageProgram, length), 0);
+      this.programTime = programTiming(this.pageProgram, length);
+      this.firstPause = nextPause(this.programTime, 0);
       this.pausedFor = length;
     }
     this.enableWrite(address, end);
@@ -278,7 +280,7 @@ export class Device implements Medium {
 
   /** The pauses are summed, and no clock is read, so a clock that jumps causes no TIMEOUT. */
   private pauseAfter(pause: number, status: number): number {
-    const timing = programTiming(this.pageProgram, this.pausedFor);
+    const timing = this.programTime;
     this.waited += pause;
     this.queue.spent += OVERHEAD_BYTES * this.byteTime;
     if (this.waited > timing.max) this.timeOut(status, timing);

@@ -61,9 +61,9 @@ export class Queue {
     } catch (failure) {
       return Promise.reject(failure);
     }
-    if (!this.idle || this.spent > SLICE || job.deferred) job.top = job;
-    else if (this.startAtOnce(job) && this.spent <= SLICE) return Promise.resolve(job.result as T);
-    return this.promiseOf(job);
+    if (!this.idle || this.spent > SLICE || job.deferred) return this.promiseOf((job.top = job));
+    const isOver = this.startAtOnce(job) && this.spent <= SLICE;
+    return isOver ? Promise.resolve(job.result as T) : this.promiseOf(job);
   }
 
   /** Makes a blocking call. */

@@ -3,9 +3,15 @@ import { readFileSync } from "node:fs";
 import { partition } from "spi-nor";
 import { openLog } from "spi-nor/log";
 import { emulate, open } from "../support/rig.js";
-import { manifestOf } from "../support/storage.js";
 import { BOARDS, firmwareOf, whySkipped } from "./espruino-board/boards.js";
-import { exampleCode, install, powerUp, sendTo } from "./espruino-board/example.js";
+import {
+  exampleCode,
+  GOOD_APP,
+  install,
+  powerUp,
+  sendApp,
+  sendTo,
+} from "./espruino-board/example.js";
 import { runOnBoard } from "./espruino-board/run.js";
 import { ROUTES, upload } from "./espruino-upload.js";
 
@@ -143,17 +149,7 @@ for (const name of ["ESPRUINOWIFI", "PUCKJS", "MDBT42Q"]) {
     it("takes a 4 KiB app through the loader, with a tenth of its memory taken away", async () => {
       const chip = emulate(CHIP);
       const flash = await install(name, chip, ballast(name) + exampleCode("espruino/loader.js"));
-      const app = Buffer.from('updates.confirm().then(() => print("good app"));'.padEnd(4096));
-      const calls = [`ota.begin(${JSON.stringify(manifestOf(app, "1"))})`];
-      for (let at = 0; at < app.length; at += 256)
-        calls.push(`ota.write("${app.toString("base64", at, at + 256)}", ${at})`);
-      powerUp(name, chip, { flash }, (board) => {
-        board.until(/no app yet/);
-        for (const call of [...calls, "ota.finish()"]) {
-          board.type(`\x10${call}\n`);
-          assert.match(board.until(/OK|ERROR/), /OK/);
-        }
-      });
+      powerUp(name, chip, { flash }, (board) => sendApp(board, GOOD_APP));
       const { result } = powerUp(name, chip, { flash }, (board) => board.until(/good app|[A-Z]: /));
       assert.match(result, /running 1\n.*good app\n$/s);
     });

@@ -3,6 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { ON_DEMAND } from "../../tools/espruino/entry-points.js";
 
 export const BUNDLES = fileURLToPath(new URL("../../dist/espruino/", import.meta.url));
 
@@ -18,10 +19,10 @@ export function modulesFor(script, found = {}) {
   return found;
 }
 
-/** The same modules, pretokenised for Storage, less the one for Regions of the user's own. */
+/** The same modules, pretokenised for Storage, less those that are loaded on demand. */
 export const storageFilesFor = (script) =>
   Object.fromEntries(
     Object.keys(modulesFor(script))
-      .filter((name) => name !== "SpiNorRegion")
+      .filter((name) => !ON_DEMAND.includes(name))
       .map((name) => [name, readFileSync(join(BUNDLES, "storage", name))]),
   );

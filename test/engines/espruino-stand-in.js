@@ -12,6 +12,11 @@ const GAPS = `
   for (const name of ["from", "of"]) delete Object.getPrototypeOf(Uint8Array)[name];
   for (const name of ["copyWithin", "every", "some"]) delete Object.getPrototypeOf(Uint8Array).prototype[name];
   Uint8Array.prototype.slice = function () { return [...this]; };
+  const subarray = Uint8Array.prototype.subarray;
+  Uint8Array.prototype.subarray = function (from, to) {
+    if (to > this.length) throw new Error("Espruino's subarray would run past the array's end");
+    return subarray.call(this, from, to);
+  };
   for (const name of ["Map", "Set", "Symbol", "BigInt", "RangeError"]) delete globalThis[name];`;
 
 const asText = (code) =>

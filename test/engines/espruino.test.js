@@ -170,6 +170,7 @@ function bundleTests(run) {
       absent: "undefined",
       records: [{ a: 1.5 }, "plain"],
       iterated: ['{"a":1.5}', '"plain"', true],
+      byTime: [2, 3],
     });
   });
 
@@ -217,6 +218,7 @@ describe("Espruino: the dialect", () => {
 
   it("is checked for each thing that goes wrong", () => {
     const bad = [
+      '(a) => { if (a) { a = 1; } "b" !== a && a(); }',
       "async function f(){}",
       "let [a]=[];",
       "let f=(a=1)=>a",

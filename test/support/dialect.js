@@ -72,6 +72,12 @@ function changesLeftOperand({ type, left, right }) {
   return Boolean(findNodeAt(right, null, null, isChange));
 }
 
+/** The token after a skipped block is read as if it were skipped too, which leaves text empty. */
+function startsWithText(statement) {
+  const isText = (type, node) => type === "TemplateLiteral" || /^["'/]/.test(node.raw ?? "");
+  return Boolean(findNodeAt(statement, statement.start, null, isText));
+}
+
 function syntaxProblem(node, path, ownMethods) {
   if (FAILING_SYNTAX[node.type]) return FAILING_SYNTAX[node.type];
   if (node.async || node.generator) return "an async function or a generator";
@@ -81,6 +87,8 @@ function syntaxProblem(node, path, ownMethods) {
   if (node.type === "CatchClause" && !node.param) return "a catch without a name";
   if (/^(Break|Continue)/.test(node.type) && path.some(({ type }) => type === "ForOfStatement"))
     return "a jump in a for...of";
+  if (node.type === "ExpressionStatement" && startsWithText(node))
+    return "a statement that starts with text";
   if (node.shorthand) return "a shorthand property";
   if (changesLeftOperand(node)) return `${node.left.name} changed after it is an operand`;
   const isBareReturn = node.type === "ReturnStatement" && node.end - node.start === "return".length;

@@ -3,8 +3,8 @@ import { PORTABLE } from "../entry-points.js";
 /** The module that holds whatever the driver uses, for all the others. */
 export const DRIVER = "SpiNor";
 
-/** The others require this one only as they call it, so a small Storage can do without it. */
-export const ON_DEMAND = "SpiNorRegion";
+/** The others require these only as they call them, so a small Storage can do without them. */
+export const ON_DEMAND = ["SpiNorRegion", "SpiNorRanges"];
 
 /** Modules without an API. Each holds what one store and any of the others both use. */
 export const SHARED = {
@@ -16,7 +16,8 @@ export const SHARED = {
 export const ESPRUINO = {
   SpiNor: "targets/espruino/modules/SpiNor.js",
   SpiNorPartition: "targets/espruino/modules/SpiNorPartition.js",
-  [ON_DEMAND]: "targets/espruino/modules/SpiNorRegion.js",
+  SpiNorRegion: "targets/espruino/modules/SpiNorRegion.js",
+  SpiNorRanges: "targets/espruino/modules/SpiNorRanges.js",
   SpiNorGpio: "targets/espruino/gpio.js",
   SpiNorProtection: PORTABLE["spi-nor/protection"],
   SpiNorOtp: PORTABLE["spi-nor/otp"],

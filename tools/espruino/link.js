@@ -82,12 +82,12 @@ export function link(program, module, release) {
   return lines.join("\n") || "exports.empty = true;";
 }
 
-/** Has the rest of the program call the exports of the module `name` through `require`. */
-export const requireOnDemand = pass((source, name) => {
+/** Has the rest of the program call the exports of the modules `names` through `require`. */
+export const requireOnDemand = pass((source, names) => {
   for (const { exported, local } of source.tree.body.at(-1).specifiers) {
     const [module, member] = exported.name.split("$");
-    if (module !== name) continue;
+    if (!names.includes(module)) continue;
     for (const { identifier } of source.top.set.get(local.name).references)
-      if (identifier !== local) source.replaceName(identifier, `require("${name}").${member}`);
+      if (identifier !== local) source.replaceName(identifier, `require("${module}").${member}`);
   }
 });

@@ -23,10 +23,14 @@ const COMPRESS = {
   reduce_funcs: false,
   // Nested expressions use up its stack.
   sequences: false,
+  // It takes a string that follows a skipped block for empty, so no statement may start with one.
+  lhs_constants: false,
   // `true` is one token, and one byte in Storage.
   booleans: false,
   arrows: false,
 };
+
+const JOIN_ONLY = { defaults: false, join_vars: true };
 
 const longNames = ({ props } = { props: {} }) =>
   Object.fromEntries(Object.entries(props).map(([long, short]) => [short, long.slice(1)]));
@@ -67,7 +71,7 @@ export class Minifier {
     const fitted = holdObjects(flattenScopes(compressed.code));
     const nameCache = this.#nameCache;
     const mangle = { properties: { regex: this.#internal, builtins: true, undeclared: true } };
-    const result = await terser(fitted, { ...COMMON, compress: false, mangle, nameCache });
+    const result = await terser(fitted, { ...COMMON, compress: JOIN_ONLY, mangle, nameCache });
     this.#variables[name] = longNames(nameCache.vars);
     delete nameCache.vars;
     return decimalNumbers(endReturns(result.code));

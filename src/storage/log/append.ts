@@ -70,7 +70,7 @@ function appendRecord(job: Append): Task | void {
 
   const address = id % ring.region.size;
   const isOnePiece = ring.quick && (address % PAGE) + length <= PAGE;
-  if (!(isOnePiece ? ring.write(address, record) : writeInPieces(ring, address, record))) {
+  if (isOnePiece ? !ring.write(address, record) : !writeInPieces(ring, address, record)) {
     abandonSector(ring);
     return appendSlowly(job);
   }
@@ -85,9 +85,9 @@ function appendRecord(job: Append): Task | void {
 function writeInPieces(ring: Ring, address: number, record: Uint8Array): boolean {
   for (let done = 0; done < record.length;) {
     const at = address + done;
-    const piece = record.subarray(done, done || ring.quick ? done + PAGE - (at % PAGE) : 1);
-    if (!ring.write(at, piece)) return false;
-    done += piece.length;
+    const end = done || ring.quick ? Math.min(done + PAGE - (at % PAGE), record.length) : 1;
+    if (!ring.write(at, record.subarray(done, end))) return false;
+    done = end;
   }
   return true;
 }

@@ -7,15 +7,9 @@ import { failIgnored } from "../checked.js";
 import { ENDURANCE, SECTOR } from "../sizes.js";
 import type { StorageOptions } from "../store.js";
 import { appendJob, batchJob, type NewRecord } from "./append.js";
+import { iteratorOf } from "./iterator.js";
 import { mounting } from "./mount.js";
-import {
-  iteratorOf,
-  readingOf,
-  visitJob,
-  type DataAs,
-  type LogRange,
-  type Visitor,
-} from "./read.js";
+import { readingOf, visitJob, type DataAs, type LogRange, type Visitor } from "./read.js";
 import { Ring } from "./ring.js";
 import { clearJob, cursorJob, eraseAheadJob } from "./upkeep.js";
 import type { LogRecord } from "./walk.js";
@@ -96,7 +90,10 @@ class OpenLog implements Log {
   }
 
   records<T>(range?: LogRange<keyof DataAs>): AsyncIterableIterator<LogRecord<T>> {
-    return iteratorOf(readingOf(this.ring, range));
+    const reading = readingOf(this.ring, range);
+    return iteratorOf((visit) =>
+      reading.ring.queue.call(visitJob, reading, visit as Visitor<unknown>),
+    );
   }
 
   setCursor(id: number): Promise<void> {

@@ -6,10 +6,10 @@ import { MOST_RECORDS, SLICE } from "../../common/pace.js";
 import { decodeText } from "../../common/text.js";
 import { checkType, optionalCallback, optionsOf } from "../../common/values.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
-import { SECTOR } from "../sizes.js";
+import { bisecting } from "./bisect.js";
 import { mounting } from "./mount.js";
 import type { Ring } from "./ring.js";
-import { bisecting } from "./search.js";
+import { findingFirst } from "./search.js";
 import { Walk, type LogRecord } from "./walk.js";
 
 /** What each record's `data` is, by the option `as`. */
@@ -97,22 +97,20 @@ export function visitJob(reading: Reading, visit: Visitor<unknown>): Job {
 /** The range ends with what the log holds now. */
 function begin(job: Visiting): Task {
   const reading = job.reading;
+  const ring = reading.ring;
   const range = reading.range;
-  if (reading.ring.isStale()) return mounting(reading.ring);
+  if (ring.isStale()) return mounting(ring);
   const backwards = range.newestFirst;
-  const walk = new Walk(reading.ring, range.fromId as number, range.toId as number, backwards);
+  const walk = new Walk(ring, range.fromId as number, range.toId as number, backwards);
   if (!range.timesRise || walk.ended || !isFinite(backwards ? reading.latest : reading.earliest)) {
     reading.walk = walk;
     return goOn(job, visitSome);
   }
 
-  const isEarly = (time: number) => (backwards ? time <= reading.latest : time < reading.earliest);
-  const bisection = bisecting(reading.ring, walk, isEarly);
+  const findFirst = (low: number, high: number) => findingFirst(ring, low, high);
+  const bisection = bisecting(reading, walk.low, walk.high, findFirst);
   const narrow = () => {
-    const origin = (bisection.result as number) * SECTOR;
-    const low = backwards ? walk.low : Math.max(walk.low, origin);
-    const high = backwards ? Math.min(walk.high, origin + SECTOR - 1) : walk.high;
-    reading.walk = new Walk(reading.ring, low, high, backwards, reading.latest);
+    reading.walk = new Walk(ring, bisection.low, bisection.high, backwards, reading.latest);
     return goOn(job, visitSome);
   };
   return goOn(job, narrow, bisection);
@@ -180,26 +178,4 @@ function waitFor(job: Visiting, promise: unknown): Task {
   );
   job.reading.ring.queue.requeue(job, settled);
   return job;
-}
-
-/** Has `next`, and where the engine has `for await`, works with that. */
-export function iteratorOf<T>(reading: Reading): AsyncIterableIterator<LogRecord<T>> {
-  let previous: Promise<unknown> | undefined;
-  const fetch = () => {
-    let value: LogRecord<unknown> | undefined;
-    const take = (record: LogRecord<unknown>) => ((value = record), false);
-    const taken = reading.ring.queue.call(visitJob, reading, take);
-    return taken.then(() => ({ value, done: !value }) as IteratorResult<LogRecord<T>>);
-  };
-  const next = () => {
-    // Calls that overlap still get the records in order.
-    const result = previous ? previous.then(fetch, fetch) : fetch();
-    const forget = () => previous === result && (previous = undefined);
-    previous = result;
-    result.then(forget, forget);
-    return result;
-  };
-  const iterator = { next } as AsyncIterableIterator<LogRecord<T>>;
-  if (typeof Symbol !== "undefined") iterator[Symbol.asyncIterator] = () => iterator;
-  return iterator;
 }

@@ -90,7 +90,9 @@ export class Table extends Journal {
     let row = this.index.rowWith(hash, 0);
     const first = this.readingAhead(row, held);
     if (first) return first;
-    while (row >= 0 && !sameBytes(name, nameAt(this.load(row, held), held.entryAt as number))) {
+    while (row >= 0) {
+      this.load(row, held);
+      if (sameBytes(name, nameAt(held.record as Uint8Array, held.entryAt as number))) return row;
       row = this.index.rowWith(hash, row + 1);
     }
     return row;

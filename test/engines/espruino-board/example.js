@@ -1,6 +1,8 @@
 /** Puts an example on an emulated board as docs/espruino.md has a user do, and starts it. */
 
+import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { manifestOf } from "../../support/storage.js";
 import { storageFilesFor } from "../espruino-modules.js";
 import { keystrokesOf, upload } from "../espruino-upload.js";
 import { Board } from "./board.js";
@@ -40,6 +42,23 @@ export function powerUp(name, chip, options, use) {
     board.close();
   }
 }
+
+/** Sends an app to a board that has just started loader.js for the first time. */
+export function sendApp(board, app) {
+  const calls = [`ota.begin(${JSON.stringify(manifestOf(app, "1"))})`];
+  for (let at = 0; at < app.length; at += 256)
+    calls.push(`ota.write("${app.toString("base64", at, at + 256)}", ${at})`);
+  board.until(/no app yet/);
+  for (const call of [...calls, "ota.finish()"]) {
+    board.type(`\x10${call}\n`);
+    assert.match(board.until(/OK|ERROR/), /OK/);
+  }
+}
+
+/** An app of 4 KiB that confirms itself. */
+export const GOOD_APP = Buffer.from(
+  'updates.confirm().then(() => print("good app"));'.padEnd(4096),
+);
 
 /** Types an upload into the console as the tool would. */
 export function sendTo(board, code) {

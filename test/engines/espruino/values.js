@@ -36,13 +36,17 @@ function values(flash) {
       .then((found) => Object.assign(results, { setting: found[0], absent: typeof found[1] }));
   var useLog = (log) => {
     var records = (results.records = []);
+    var found = (results.byTime = []);
+    var range = { fromTime: 2e13, toTime: 3e13, timesRise: true };
     var iterator = log.records({ as: "text" });
     return log
       .appendJSON({ a: 1.5 })
       .then(() => log.append('"plain"'))
       .then(() => log.forEach((record) => void records.push(record.data), { as: "json" }))
       .then(() => Promise.all([iterator.next(), iterator.next(), iterator.next()]))
-      .then((steps) => (results.iterated = steps.map((step) => step.done || step.value.data)));
+      .then((steps) => (results.iterated = steps.map((step) => step.done || step.value.data)))
+      .then(() => log.appendBatch([1, 2, 3, 4].map((n) => ({ data: [n], time: n * 1e13 }))))
+      .then(() => log.forEach((record) => void found.push(record.data[0]), range));
   };
   return require("SpiNorSettings")
     .openSettings(partition(flash, 4096, 8192))
