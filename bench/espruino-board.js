@@ -19,9 +19,8 @@ import { figure, section } from "./report.js";
 
 const CHIP = "GPR25L1603E";
 const SCRIPT = readFileSync(new URL("espruino/rows.js", import.meta.url), "utf8");
-const LONGEST_TURN = { target: 3, atMost: 9 };
-/** An MDBT42Q refuses a call with less than 512 of its 7,728 bytes left. */
-const STACK_BYTES = { target: 6656, atMost: 7216 };
+const LONGEST_TURN = { target: 3, atMost: 6.8 };
+export const STACK_BYTES = { target: 6656, atMost: 6656 };
 
 /** Millions of instructions. `per` divides what one measured call does. */
 const FIGURES = {
@@ -35,10 +34,10 @@ const FIGURES = {
   append: { title: "append 16 bytes, mean of 160", target: 1, atMost: 1.95 },
   scan: { title: "scan, a record", target: 0.25, atMost: 0.51, per: 160 },
   openFull: { title: "open a full 256 KiB log", target: 30, atMost: 61 },
-  get: { title: "settings get, 20 keys", target: 1, atMost: 1.5 },
-  set: { title: "settings set, 20 keys", target: 3, atMost: 12 },
+  get: { title: "settings get, 20 keys", target: 1, atMost: 1.4 },
+  set: { title: "settings set, 20 keys", target: 3, atMost: 10.5 },
   compact: { title: "set 200 bytes, mean of 16 with a compaction" },
-  stage: { title: "stage a KiB, hash included", target: 5, atMost: 12, per: 8 / 9 },
+  stage: { title: "stage a KiB, hash included", target: 5, atMost: 9.5, per: 8 / 9 },
   w25Read: { title: "W25: read 16 bytes", blocks: true },
   w25Page: { title: "W25: write a page", blocks: true },
   storageAppend: { title: "Storage: append 16 bytes", blocks: true },

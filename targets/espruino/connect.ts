@@ -99,9 +99,11 @@ export class SpiBus implements Bus {
     try {
       this.putBytes(head);
       if (send) this.putBytes(send);
-      for (let at = 0, end = receive ? receive.length : 0; at < end; at += PIECE) {
+      for (let at = 0, end = receive ? receive.length : 0; at < end;) {
         const piece = (receive as Uint8Array).subarray(at, Math.min(at + PIECE, end));
-        piece.set(this.exchange(piece));
+        const reply = this.exchange(piece);
+        piece.set(reply);
+        at += reply.length;
       }
     } finally {
       digitalWrite(this.selectPin as Pin, 1);

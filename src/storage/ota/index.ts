@@ -103,7 +103,9 @@ function readJob(slots: Slots, offset: number, into: number | Uint8Array): Job {
     const given = into instanceof Uint8Array;
     checkRange(image.size, offset, given ? into.length : into, 1);
     const target = (job.result = given ? into : new Uint8Array(into));
-    return reading(slots.ledger, addressOf(slots, image) + offset, target);
+    const address = addressOf(slots, image) + offset;
+    // A step of its own needs less stack.
+    return inTurn([() => reading(slots.ledger, address, target)]);
   });
 }
 
