@@ -7,4 +7,4 @@
 export const SLICE = 1700;
 
 /** How many records one step finds, or visits. */
-export const MOST_RECORDS = 14;
+export const MOST_RECORDS = 20;

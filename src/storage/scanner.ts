@@ -95,10 +95,10 @@ export class Scanner {
     const salt = (this.origin + this.loadedAt) % SALT_RANGE;
     const length = this.length;
     let at = this.offset - this.loadedAt;
-    let end;
+    let end = 0;
     while (bytes[at] === MARKER && (end = at + sizeOf(bytes, at)) <= length) {
-      const crc = crc32(bytes, at + checkedFrom, end - 4);
-      if ((view.getInt32(end - 4) ^ crc) !== ((salt + at) & (SALT_RANGE - 1))) break;
+      const place = crc32(bytes, at + checkedFrom, end - 4) ^ view.getInt32(end - 4);
+      if (place !== ((salt + at) & (SALT_RANGE - 1))) break;
       const count = bounds.push(at);
       at = end;
       if (count === MOST_RECORDS) break;
@@ -107,6 +107,8 @@ export class Scanner {
     this.store.queue.spent += (STEP_COST / 2) * bounds.length;
     bounds.push(at);
     this.offset = this.loadedAt + at;
+    // The next record is cut off, so the window is used up.
+    if (end > length) this.length = at;
     return true;
   }
 

@@ -133,8 +133,9 @@ function visitSome(job: Visiting): Task | void {
   const plain = reading.plain;
   const end = Math.min(found.length, walk.taken + MOST_RECORDS);
   // A visitor can end the job, by an emergency stop.
-  while (walk.taken < end && job.top) {
-    const item = found[walk.taken++];
+  for (let i = walk.taken; i < end && job.top;) {
+    const item = found[i];
+    walk.taken = ++i;
     const verdict = plain && typeof item !== "number" ? visit(item) : offer(job, item);
     if (verdict === false) return;
     if (verdict && (verdict as PromiseLike<unknown>).then) return waitFor(job, verdict);
