@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { formatLog, openLog } from "spi-nor/log";
 import { openSettings } from "spi-nor/settings";
-import { pattern } from "../support/rig.js";
+import { blank, pattern } from "../support/rig.js";
 import { fillSectors, readLog, readSettings, regionRig } from "../support/storage.js";
 import { dipIn, unlessAway } from "./regions.js";
 
@@ -165,6 +165,27 @@ describe("a dip in the chip's supply, which the host outlives", () => {
       chip.onOperation = () => assert.fail(`a dip in operation ${number} left a repair undone`);
       assert.deepEqual(await readSettings(await openSettings(await restart())), state);
     }
+  });
+
+  it("in both erases of a bank does not let part of a failed update come into force", async () => {
+    const { chip, region, restart, dump, poke } = await regionRig("LE25S161", 2);
+    const settings = await openSettings(region);
+    await settings.set("kept", "as it was");
+    for (const seed of [1, 2, 3]) await settings.set("long", pattern(1200, seed));
+    // This one compacts, and is cut before the new bank has its header.
+    chip.onOperation = ({ kind, address }) =>
+      kind === "program" && address % 4096 === 0 && chip.cutPowerAfter(1, "none");
+    await unlessAway(settings.update(["first", "second"].map((key) => [key, pattern(300)])));
+    chip.onOperation = undefined;
+    const again = await openSettings(await restart());
+    // What a torn erase can leave: the last of those records.
+    const second = Buffer.from(dump()).indexOf("second") - 9;
+    poke(4096, blank(second - 4096));
+
+    const end = dipIn(chip, [0, 1], { tear: "none" });
+    await again.set("long", pattern(1200, 4));
+    assert.equal(end(), 2);
+    assert.deepEqual(await (await openSettings(await restart())).list(), ["kept", "long"]);
   });
 
   it("in a record's claim does not let the rest go out, to be torn unseen", async () => {

@@ -1,8 +1,9 @@
 import type { Task } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
+import { Scanner } from "../scanner.js";
 import { SECTOR } from "../sizes.js";
 import { Store, type StorageOptions } from "../store.js";
-import { encodeHeader, JOURNAL_HEADER, RECORDS_START } from "./format.js";
+import { encodeHeader, FRAMING, JOURNAL_HEADER, RECORDS_START } from "./format.js";
 
 /**
  * The records of a new bank.
@@ -66,6 +67,12 @@ export abstract class Journal extends Store {
 
   otherBank(): number {
     return this.firstBank + (this.bank === this.firstBank ? this.bankSize : 0);
+  }
+
+  /** Finds the records that a bank of this generation has at this address. */
+  scanner(bank: number, generation: number): Scanner {
+    const limit = RECORDS_START + this.room;
+    return new Scanner(this, FRAMING, bank, generation * SECTOR, RECORDS_START, limit);
   }
 
   header(generation: number): Uint8Array {

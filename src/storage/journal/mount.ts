@@ -3,10 +3,10 @@
 import { copyBytes, isBlank } from "../../common/bytes.js";
 import { goOn, type Task } from "../../jobs/task.js";
 import { openHeader } from "../header.js";
-import { Scanner } from "../scanner.js";
+import type { Scanner } from "../scanner.js";
 import { SECTOR } from "../sizes.js";
 import { checkingVacant } from "../vacancy.js";
-import { COMMITTED, FRAMING, JOURNAL_HEADER, OPENED, RECORDS_START, SPOILED } from "./format.js";
+import { COMMITTED, JOURNAL_HEADER, OPENED, RECORDS_START, SPOILED } from "./format.js";
 import type { Journal } from "./journal.js";
 
 /** @internal */
@@ -68,15 +68,7 @@ function chooseBank(task: Mount): Task {
   if (!exists) return goOn(task, end, bank.generation ? undefined : checkingUnused(journal));
 
   noteBlankMark(journal, bank, OPENED);
-  const limit = RECORDS_START + journal.room;
-  task.scanner = new Scanner(
-    journal,
-    FRAMING,
-    bank.address,
-    bank.generation * SECTOR,
-    RECORDS_START,
-    limit,
-  );
+  task.scanner = journal.scanner(bank.address, bank.generation);
   return goOn(task, replayNext);
 }
 

@@ -2,7 +2,7 @@
 
 import { fail } from "../../common/errors.js";
 import { goOn, type Task, type TaskOf } from "../../jobs/task.js";
-import { erasingChecked, writing, type Write } from "../checked.js";
+import { erasingChecked, failIgnored, writing, type Write } from "../checked.js";
 import {
   COMMITTED,
   JOURNAL_HEADER,
@@ -40,6 +40,7 @@ interface Rewrite extends Task {
   snapshot: Snapshot;
   bank: number;
   tail: number;
+  erased?: TaskOf<boolean>;
   written?: TaskOf<boolean>;
 }
 
@@ -50,9 +51,23 @@ export function rewriting(journal: Journal, snapshot: Snapshot): Task {
   return task;
 }
 
-/** A bit that will not erase matters only to the write that meets it, so the result is not needed. */
 function eraseBank(task: Rewrite): Task {
-  return goOn(task, addRecord, erasingChecked(task.journal, task.bank, task.journal.bankSize));
+  task.erased = erasingChecked(task.journal, task.bank, task.journal.bankSize);
+  return goOn(task, checkLeftovers, task.erased);
+}
+
+/**
+ * A bit that will not erase matters only to the write that meets it. But a whole record from an
+ * earlier try at this bank would come into force with it.
+ */
+function checkLeftovers(task: Rewrite): Task {
+  if ((task.erased as TaskOf<boolean>).result) return goOn(task, addRecord);
+  const scanner = task.journal.scanner(task.bank, task.journal.generation + 1);
+  const look = (search: Task) => {
+    if (scanner.bounds.length) failIgnored();
+    if (scanner.next()) return search;
+  };
+  return goOn(task, addRecord, { step: look });
 }
 
 function addRecord(task: Rewrite): Task {
