@@ -2,15 +2,15 @@ import { bundle, inProject, runXs } from "../test/engines/xs-runner.js";
 import { NATIVE } from "../tools/moddable/native.js";
 import { figure, section } from "./report.js";
 
-/** The steps of xs-app.js in their order, with their budgets: a tenth above what they take. */
+/** The steps of xs-app.js in their order, with their budgets: a little above what they take. */
 const BUDGETS = {
   "open the chip": 6900,
-  "write 10 pages, one by one": 18000,
+  "write 10 pages, one by one": 17000,
   "read 16 bytes 10 times": 9400,
   "open a blank 64 KiB log": 91000,
   "append 100 records": 290000,
-  "scan 100 records": 68000,
-  "open that log again": 60000,
+  "scan 100 records": 57000,
+  "open that log again": 54000,
   "open blank settings": 37000,
   "set 20 keys": 230000,
   "get 20 keys": 39000,
