@@ -24,8 +24,15 @@ export function toBytes(data: Data, name: string): Uint8Array {
     if (!view.byteLength) return new Uint8Array(0);
     return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
   }
-  if (data instanceof ArrayBuffer) return new Uint8Array(data);
+  if (data instanceof ArrayBuffer || isOtherBuffer(data))
+    return new Uint8Array(data as ArrayBuffer);
   fail("ARGUMENT", `${name} must be bytes, a string or an array of byte values`);
+}
+
+/** A SharedArrayBuffer, or a buffer of the host's such as a Moddable Resource. */
+export function isOtherBuffer(data: unknown): boolean {
+  const buffer = data as ArrayBuffer;
+  return !!buffer && buffer.byteLength >= 0 && new Uint8Array(buffer).buffer === buffer;
 }
 
 export function checkType(

@@ -7,7 +7,7 @@ import { READ_STATUS, STATUS_BUSY } from "./opcodes.js";
 import { nextPause } from "./timing.js";
 
 /** @internal */
-interface Polling extends TaskOf<number> {
+export interface Polling extends TaskOf<number> {
   device: Device;
   timing: Timing;
   /** The sum of the pauses that ran their full length. */

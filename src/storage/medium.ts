@@ -52,8 +52,13 @@ export function wayThroughCalls(region: Region): Way {
   };
 }
 
+/** @internal */
+interface RegionMedium extends Medium {
+  region: Region;
+}
+
 function mediumOf(region: Region): Medium {
-  const known = (region as { [MEDIUM]?: Medium & { region: Region } })[MEDIUM];
+  const known = (region as { [MEDIUM]?: RegionMedium })[MEDIUM];
   // One that is inherited, or copied, belongs to another Region.
   if (known && known.region === region) return known;
 

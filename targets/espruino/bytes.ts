@@ -57,6 +57,11 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
+/** Espruino has only the one kind. */
+export function isOtherBuffer(): boolean {
+  return false;
+}
+
 /** A board has no memory to spare for a second description of its chip. */
 export function privateCopy<T>(value: T): T {
   return value;

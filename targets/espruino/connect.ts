@@ -100,10 +100,11 @@ export class SpiBus implements Bus {
       this.putBytes(head);
       if (send) this.putBytes(send);
       for (let at = 0, end = receive ? receive.length : 0; at < end;) {
-        const piece = (receive as Uint8Array).subarray(at, Math.min(at + PIECE, end));
-        const reply = this.exchange(piece);
-        piece.set(reply);
-        at += reply.length;
+        // One variable, so that the reply before this one is freed first.
+        let piece = (receive as Uint8Array).subarray(at, Math.min(at + PIECE, end));
+        piece = this.exchange(piece);
+        (receive as Uint8Array).set(piece, at);
+        at += piece.length;
       }
     } finally {
       digitalWrite(this.selectPin as Pin, 1);

@@ -4,8 +4,8 @@ import { useLanes } from "spi-nor/lanes";
 import { protection } from "spi-nor/protection";
 import { reset } from "spi-nor/reset";
 import { parseSfdp } from "spi-nor/sfdp";
-import { sharedSfdp } from "../emulator/host.js";
 import { blank, dip, emulate, KiB, open, pattern } from "../support/rig.js";
+import { makersTable } from "../support/sfdp-tables.js";
 import { DISCOVER, MiB, modelOf } from "./parts.js";
 
 /** ID, size, the erases in KiB without the chip's, and the lanes that a read can use. */
@@ -43,7 +43,7 @@ const REFUSED = {
 describe("SFDP: the tables of real parts", () => {
   for (const [part, [id, size, erases, lanes]] of Object.entries(PARTS)) {
     it(`describes ${part}, and drives a chip with its table`, async function () {
-      const table = sharedSfdp(this, part);
+      const table = makersTable(this, part);
       const described = parseSfdp(table, id);
       const blocks = described.erases.filter((erase) => erase.size < size);
       assert.deepEqual(
@@ -77,7 +77,7 @@ describe("SFDP: the tables of real parts", () => {
 
   for (const [part, [id, code, message]] of Object.entries(REFUSED)) {
     it(`refuses ${part}`, function () {
-      const table = sharedSfdp(this, part);
+      const table = makersTable(this, part);
       assert.throws(() => parseSfdp(table, id), { code, message });
     });
   }

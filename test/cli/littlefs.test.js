@@ -117,11 +117,16 @@ describe("cli: inspect, on littlefs", () => {
   it("places the images that littlefs itself has made", async function () {
     const { LITTLEFS } = process.env;
     if (!LITTLEFS) {
-      console.log("skipped: set LITTLEFS to a folder with lfs.h and liblfs.a");
+      console.log("skipped: set LITTLEFS to the folder of littlefs's source");
       this.skip();
     }
     const source = join(ROOT, "test/cli/littlefs-image.c");
-    const library = ["-DLFS_MULTIVERSION", `-I${LITTLEFS}`, join(LITTLEFS, "liblfs.a")];
+    const library = [
+      "-DLFS_MULTIVERSION",
+      "-DLFS_NO_DEBUG",
+      `-I${LITTLEFS}`,
+      ...["lfs.c", "lfs_util.c"].map((name) => join(LITTLEFS, name)),
+    ];
     execFileSync("cc", [source, ...library, "-o", file("make")]);
     const { dump } = await mixedDump();
     for (const [blockSize, blockCount, minor, rewrites] of [

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { readSavedTable } from "../../dist/lib/src/cli/formats/sfdp/index.js";
-import { json, MAIN, refused, ROOT, savedForms, scratch } from "./command.js";
+import { tablePath } from "../support/sfdp-tables.js";
+import { json, MAIN, refused, savedForms, scratch } from "./command.js";
 import { sfdpOf } from "./dumps.js";
 
 /** It has equal lines, and text that looks like a comment, a mark and hex. */
@@ -120,9 +121,8 @@ describe("cli: the forms of an SFDP table", () => {
     for (const [reason, text] of cases) await refused(reason, "sfdp", file("a", text));
   });
 
-  it("reads what the real tools wrote (skipped without ../shared/sfdp)", async function () {
-    const folder = join(ROOT, "../shared/sfdp");
-    if (!existsSync(folder)) this.skip();
+  it("reads what the real tools wrote", async function () {
+    const folder = tablePath(this, ".");
     const expected = await json("sfdp", join(folder, "more/W25Q32JV.hex"));
     for (const name of readdirSync(join(folder, "forms"))) {
       assert.deepEqual(await json("sfdp", join(folder, "forms", name)), expected, name);

@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { EmulatedChip } from "spi-nor/emulator";
 import { sfdpTable, sst26Table } from "../emulator/tables.js";
-import { json, output, refused, ROOT, savedForms, scratch } from "./command.js";
+import { tablePath } from "../support/sfdp-tables.js";
+import { json, output, refused, savedForms, scratch } from "./command.js";
 import { noise, sfdpOf } from "./dumps.js";
 
 describe("cli: sfdp", () => {
@@ -67,9 +66,8 @@ describe("cli: sfdp", () => {
     assert.match(text, /^Program a byte +32 µs, then 3 µs each$/m);
   });
 
-  it("decodes a 32 MiB part (skipped without ../shared/sfdp)", async function () {
-    const path = join(ROOT, "../shared/sfdp/W25Q256JV.hex");
-    if (!existsSync(path)) this.skip();
+  it("decodes a 32 MiB part", async function () {
+    const path = tablePath(this, "W25Q256JV.hex");
     const facts = await json("sfdp", path, "--jedec-id", "ef4019");
     assert.deepEqual([facts.size, facts.addressBytes, facts.quadEnableBit], [1 << 25, 4, 9]);
   });

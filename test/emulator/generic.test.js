@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { genericModel } from "spi-nor/emulator";
-import { Host, KiB, bytes, sharedSfdp } from "./host.js";
+import { makersTable } from "../support/sfdp-tables.js";
+import { Host, KiB, bytes } from "./host.js";
 import { sfdpTable as sfdp } from "./tables.js";
 
 const MiB = 1024 * KiB;
@@ -22,7 +23,7 @@ describe("emulator: generic SFDP chip", () => {
   };
   for (const [part, [size, erases]] of Object.entries(parts)) {
     it(`serves the published table of the ${part}`, function () {
-      const table = sharedSfdp(this, part);
+      const table = makersTable(this, part);
       const host = hostOf(table);
       assert.equal(host.chip.size, size);
       assert.deepEqual(host.ask([0x5a, 0, 0, 0, 0], 256), [...table]);

@@ -1,6 +1,5 @@
 /** A host that speaks raw bytes to an emulated chip. */
 import assert from "node:assert/strict";
-import { existsSync, readFileSync } from "node:fs";
 import { EmulatedChip, VirtualClock } from "spi-nor/emulator";
 
 export const KiB = 1024;
@@ -77,14 +76,4 @@ export class Host {
       `expected [${kinds}], got:\n${messages}`,
     );
   }
-}
-
-/** A published SFDP table from beside the project. Skips the test where there is none. */
-export function sharedSfdp(test, part) {
-  const file = new URL(`../../../shared/sfdp/${part}.hex`, import.meta.url);
-  if (!existsSync(file)) {
-    console.log(`skipped "${test.test.title}": ../shared/sfdp is absent`);
-    test.skip();
-  }
-  return Uint8Array.from(readFileSync(file, "utf8").trim().split(/\s+/), (it) => parseInt(it, 16));
 }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { EmulatedChip, MODELS } from "spi-nor/emulator";
-import { Host, KiB, address3, pattern, sharedSfdp } from "./host.js";
+import { makersTable } from "../support/sfdp-tables.js";
+import { Host, KiB, address3, pattern } from "./host.js";
 
 const CHIPS = {
   LE25S161: {
@@ -114,7 +115,7 @@ describe("emulator: identity", () => {
     });
 
     it(`${name} has the published SFDP table`, function () {
-      const table = sharedSfdp(this, name);
+      const table = makersTable(this, name);
       assert.deepEqual(new Host(name).ask([0x5a, 0, 0, 0, 0], 256), [...table]);
     });
   }

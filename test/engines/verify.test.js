@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { generateKeyPairSync } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { json, scratch } from "../cli/command.js";
 import { emulate } from "../support/rig.js";
 import { runPico } from "./pico/board.js";
 import { needFirmware } from "./pico/firmware.js";
 
-const PLACE = { at: 0x10000, size: 1024 };
+const PLACE = { at: 0x10000, size: 1024, copyTo: 0x8001 };
 const ORDER = "ffffffff00000000ffffffffffffffffbce6faada7179e84f3b9cac2fc632551";
 
 const keyPair = (namedCurve) => generateKeyPairSync("ec", { namedCurve });
@@ -42,6 +43,7 @@ describe("the P-256 verifier on an emulated Pico", () => {
         { bytes: Buffer.from(pem.replaceAll("\n", "\r\n")).toString("hex") },
         unsigned,
       ],
+      ["a resource", "SIGNATURE", { resource: "public.pem" }, unsigned],
       ["a point in hex", "SIGNATURE", der.slice(-130), unsigned],
       ["a damaged key", "ARGUMENT", altered(der)],
       ["a private key", "ARGUMENT", privatePem],
@@ -60,5 +62,8 @@ describe("the P-256 verifier on an emulated Pico", () => {
       [run.ended, run.lines],
       ["done", cases.map(([name, verdict]) => `${name}: ${verdict}`)],
     );
+    // A resource also counts as data for the driver.
+    const resource = readFileSync(new URL("moddable/verify/public.pem", import.meta.url));
+    assert.deepEqual(Buffer.from(chip.peek(PLACE.copyTo, resource.length)), resource);
   });
 });

@@ -11,7 +11,8 @@
  * MODE is move, offset, scratch or overwrite. ALIGN is both BOOT_MAX_ALIGN and the flash's write
  * size, SHA is 256, 384 or 512, and no signature is asked for. The three files are the flash
  * areas. `boot` calls boot_go, and `confirm` boot_set_confirmed. The exit status is 0 for success,
- * or 3 if the program stopped, as asked, after CUT writes and erases.
+ * or 3 if the program stopped, as asked, after CUT writes and erases. Without a signature, bootutil
+ * 2.4.0 keeps only 32 bytes for the hash, so the longer ones need a larger SIG_BUF_SIZE.
  */
 
 import assert from "node:assert/strict";

@@ -10,6 +10,7 @@ const NO_DATA = [
   5,
   true,
   {},
+  { byteLength: 3 },
   () => {},
   [256],
   [-1],
@@ -64,6 +65,8 @@ describe("a wrong argument is named in an ARGUMENT error, and changes nothing", 
       ["range", [() => {}], async (range) => log.records(range).next()],
       ["onDamage", ["skip", true], (onDamage) => readLog(log, { onDamage })],
       ["^as ", ["utf8", true, String], (as) => readLog(log, { as })],
+      ["timesRise", ["false", 2], (timesRise) => readLog(log, { timesRise })],
+      ["newestFirst", ["false", {}], (newestFirst) => readLog(log, { newestFirst })],
       ...["fromId", "toId", "fromTime", "toTime"].map(bound),
     ]);
     assert.equal((await readLog(log)).length, 1);

@@ -188,6 +188,24 @@ describe("a dip in the chip's supply, which the host outlives", () => {
     assert.deepEqual(await (await openSettings(await restart())).list(), ["kept", "long"]);
   });
 
+  it("in the mark that gives up a sector erased ahead does not let a torn erase pass for sound", async () => {
+    const { chip, region, restart, offset } = await regionRig("LE25S161", 4);
+    const log = await openLog(region);
+    await fillSectors(log, 0.1);
+    await log.eraseAhead();
+    // The first dip fails the append, which gives up the spare. The second spoils that mark.
+    const end = dipIn(chip, [0, 1], { tears: ["none", "prefix"] });
+    const dips = chip.onOperation;
+    chip.onOperation = (it) => (it.kind === "erase" ? chip.cutPowerAfter(1, "none") : dips(it));
+    await unlessAway(log.append(pattern(16), 0));
+    assert.equal(end(), 2);
+
+    const again = await openLog(await restart());
+    const erases = chip.eraseCount(offset + 4096);
+    const { id } = (await fillSectors(again, 1, 100)).at(-1);
+    assert.deepEqual([(id >> 12) % 4, chip.eraseCount(offset + 4096)], [1, erases + 1]);
+  });
+
   it("in a record's claim does not let the rest go out, to be torn unseen", async () => {
     const { chip, region, restart, offset } = await regionRig("LE25S161", 3);
     const id = await (await openLog(region)).append(pattern(40), 0);

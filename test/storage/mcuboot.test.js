@@ -69,6 +69,7 @@ describe("MCUboot", () => {
     await rejects(mcuboot.begin(manifestOf(pattern(SLOT - 4095))), "FULL");
     await rejects(openMcuboot(region, { sha256: HASHES.sha256 }), "UNSUPPORTED");
     await rejects(openMcuboot(region, { ...HASHES, refuseDowngrade: true }), "ARGUMENT");
+    await rejects(openMcuboot(region, { ...HASHES, permanent: "false" }), "ARGUMENT", /permanent/);
     assertUnchanged(chip);
   });
 

@@ -94,6 +94,8 @@ for (const [kind, open, format] of [
           RegExp(name),
         );
       }
+      const flag = { ...HASHES, refuseDowngrade: "false", runningVersion: "1" };
+      await rejects(format(region, flag), "ARGUMENT", /refuseDowngrade/);
       await rejects(format(region, HASHES.sha256), "ARGUMENT", /options/);
       await rejects(format(Promise.resolve(region), HASHES), "ARGUMENT", /region/);
       assertUnchanged(chip);

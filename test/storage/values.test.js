@@ -15,6 +15,7 @@ const DATA = [
     [0, 165, 255],
   ],
   [eight(), [1, 2, 3, 4, 5, 6, 7, 8]],
+  [new SharedArrayBuffer(2), [0, 0]],
   [new Uint8Array(eight(), 6), [7, 8]],
   [Buffer.from("ab"), [0x61, 0x62]],
   [Int8Array.of(-1), [255]],

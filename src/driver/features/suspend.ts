@@ -4,6 +4,7 @@ import type { Job, Task } from "../../jobs/task.js";
 import type { Device } from "../device.js";
 import type { Flash } from "../flash.js";
 import { READ_STATUS, STATUS_BUSY } from "../opcodes.js";
+import type { Polling } from "../waiting.js";
 import { deviceOf, install, required } from "./extension.js";
 
 /** The least time that a suspended operation gets to run between two suspensions. */
@@ -123,7 +124,7 @@ function suspendHost(visit: Visit): void {
     const runTime = Math.max(commands.interval, LEAST_RUN_TIME);
     pause(device, runTime);
     // The host's own pauses are all cut short, so this is what brings it to its TIMEOUT.
-    const wait = visit.host.top as Task & { waited: number };
+    const wait = visit.host.top as Task & Pick<Polling, "waited">;
     if (wait.wakeable) wait.waited += runTime;
   }
   if (!(device.command(READ_STATUS, 1) & STATUS_BUSY)) return;

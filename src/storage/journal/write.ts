@@ -63,9 +63,9 @@ function eraseBank(task: Rewrite): Task {
 function checkLeftovers(task: Rewrite): Task {
   if ((task.erased as TaskOf<boolean>).result) return goOn(task, addRecord);
   const scanner = task.journal.scanner(task.bank, task.journal.generation + 1);
-  const look = (search: Task) => {
+  const look = (looking: Task) => {
     if (scanner.bounds.length) failIgnored();
-    if (scanner.next()) return search;
+    if (scanner.next()) return looking;
   };
   return goOn(task, addRecord, { step: look });
 }

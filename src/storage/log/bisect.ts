@@ -2,8 +2,14 @@
 
 import type { Task, TaskOf } from "../../jobs/task.js";
 import { SECTOR } from "../sizes.js";
-import type { Reading } from "./read.js";
 import type { LogRecord } from "./walk.js";
+
+/** @internal */
+interface Times {
+  earliest: number;
+  latest: number;
+  range: { newestFirst?: boolean };
+}
 
 type FindFirst = (low: number, high: number) => TaskOf<LogRecord>;
 
@@ -12,7 +18,7 @@ export interface Bisection extends Task {
   /** The ids that are left. */
   low: number;
   high: number;
-  reading: Reading;
+  times: Times;
   findFirst: FindFirst;
   /** The sector that is sought has a sequence number from `first` to `last`. */
   first: number;
@@ -26,20 +32,20 @@ export interface Bisection extends Task {
  * base time would not do: a sector that was erased ahead has an older one.
  */
 export function bisecting(
-  reading: Reading,
+  times: Times,
   low: number,
   high: number,
   findFirst: FindFirst,
 ): Bisection {
   const first = Math.floor(low / SECTOR);
   const last = Math.floor(high / SECTOR);
-  return { step: halve, low, high, reading, findFirst, first, last, middle: 0 };
+  return { step: halve, low, high, times, findFirst, first, last, middle: 0 };
 }
 
 function halve(task: Bisection): Task | void {
   if (task.probe) {
     const record = task.probe.result;
-    if (record && isEarly(task.reading, record.time)) task.first = Math.floor(record.id / SECTOR);
+    if (record && isEarly(task.times, record.time)) task.first = Math.floor(record.id / SECTOR);
     else task.last = task.middle - 1;
   }
   if (!(task.first < task.last)) return narrow(task);
@@ -48,12 +54,12 @@ function halve(task: Bisection): Task | void {
   return task.probe;
 }
 
-function isEarly(reading: Reading, time: number): boolean {
-  return reading.range.newestFirst ? time <= reading.latest : time < reading.earliest;
+function isEarly(times: Times, time: number): boolean {
+  return times.range.newestFirst ? time <= times.latest : time < times.earliest;
 }
 
 function narrow(task: Bisection): void {
   const origin = task.first * SECTOR;
-  if (task.reading.range.newestFirst) task.high = Math.min(task.high, origin + SECTOR - 1);
+  if (task.times.range.newestFirst) task.high = Math.min(task.high, origin + SECTOR - 1);
   else task.low = Math.max(task.low, origin);
 }

@@ -4,7 +4,7 @@ import { fail } from "../../common/errors.js";
 import { fromJson } from "../../common/json.js";
 import { MOST_RECORDS, SLICE } from "../../common/pace.js";
 import { decodeText } from "../../common/text.js";
-import { checkType, optionalCallback, optionsOf } from "../../common/values.js";
+import { checkType, flagOf, optionalCallback, optionsOf } from "../../common/values.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
 import { bisecting } from "./bisect.js";
 import { mounting } from "./mount.js";
@@ -76,8 +76,8 @@ export function readingOf(ring: Ring, given?: LogRange<keyof DataAs>): Reading {
   const range = {
     fromId: boundOf(options.fromId, "fromId", 0) || 0,
     toId: boundOf(options.toId, "toId", Infinity),
-    timesRise: options.timesRise,
-    newestFirst: options.newestFirst,
+    timesRise: flagOf(options.timesRise, "timesRise"),
+    newestFirst: flagOf(options.newestFirst, "newestFirst"),
     as,
     onDamage: onDamage && ((id: number) => onDamage.call(options, id)),
   };

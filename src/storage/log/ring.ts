@@ -130,7 +130,11 @@ export class Ring extends Store implements State {
 
   /** For before a sector with a header is erased again: that erase may leave the header readable. */
   distrust(sequence: number): void {
-    this.program(this.addressOf(sequence) + HEADER_SIZE, new Uint8Array(MAP_SIZE));
+    const map = this.addressOf(sequence) + HEADER_SIZE;
+    this.program(map, new Uint8Array(MAP_SIZE));
+    // The last byte is the one that counts, and a dip may have left it out.
+    const last = map + MAP_SIZE - 1;
+    if (this.readSteady(last, 1)[0] === 0xff) this.program(last, new Uint8Array(1));
   }
 
   scanner(sequence: number, from: number, to: number, whole?: boolean): Scanner {

@@ -1,7 +1,7 @@
 /** Which images are taken: the options, the signature and the version. */
 
 import { fail } from "../../common/errors.js";
-import { checkType, optionalCallback, optionsOf } from "../../common/values.js";
+import { checkType, flagOf, optionalCallback, optionsOf } from "../../common/values.js";
 import type { Queue } from "../../jobs/queue.js";
 import type { Job, Task } from "../../jobs/task.js";
 import type { StorageOptions } from "../store.js";
@@ -26,7 +26,7 @@ export function checkOptions(given: ReceiverOptions): void {
   for (const name of ["createSha256", "verify", "onProgress"] as const) {
     optionalCallback(options[name], name);
   }
-  if (options.refuseDowngrade && options.runningVersion) {
+  if (flagOf(options.refuseDowngrade, "refuseDowngrade") && options.runningVersion) {
     checkType(options.runningVersion, "string", "runningVersion");
   }
 }

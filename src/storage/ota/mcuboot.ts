@@ -12,7 +12,7 @@
 
 import { isBlank, sameBytes } from "../../common/bytes.js";
 import { codeOf, fail } from "../../common/errors.js";
-import { optionalCallback } from "../../common/values.js";
+import { flagOf, optionalCallback } from "../../common/values.js";
 import { finish, goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
 import { erasingChecked, writing, type Write } from "../checked.js";
@@ -161,6 +161,7 @@ function catchingUpAtOpen(slot: Slot): Task {
 
 function slotOf(region: Region, options: McubootOptions): Slot {
   checkOptions(options);
+  flagOf(options.permanent, "permanent");
   optionalCallback(options.createSha384, "createSha384");
   optionalCallback(options.createSha512, "createSha512");
   if (!options.createSha256) fail("UNSUPPORTED", "MCUboot's hash needs a streaming SHA-256");

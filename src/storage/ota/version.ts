@@ -22,12 +22,21 @@ function compareNumbers(a: string, b: string): number {
   return compareText(a.padStart(LONGEST_PART, "0"), b.padStart(LONGEST_PART, "0"));
 }
 
+/** The offset that follows the time in 2026-03-01T09:30+01:00, if there is one. */
+function zoneOf(version: string): string {
+  const afterDate = version.split("T")[1] || "";
+  const at = afterDate.split("+").join("-").indexOf("-");
+  return afterDate[2] === ":" && at > 0 && isNumber(afterDate.substr(at + 1, 2))
+    ? afterDate.substr(at)
+    : "";
+}
+
 /** The parts of the release and those of the pre-release. Build metadata is left out. */
 function parse(version: string): string[][] {
   const bare = version[0] === "v" || version[0] === "V" ? version.substr(1) : version;
   const pieces = bare.split("+")[0].split("-");
-  // The dashes of 2026-03-01 are dots, and start no pre-release.
-  const isDate = pieces.length > 2 && pieces[0].length === 4 && isNumber(pieces[0] + pieces[1]);
+  // The dashes of 2026-03-01 and 2026-03 are dots, and start no pre-release.
+  const isDate = pieces[0].length === 4 && isNumber(pieces[0] + pieces[1]);
   let release = pieces.splice(0, isDate ? 3 : 1).join(".");
   // So are the separators of a time after it, as in 2026-03-01T09:30:00Z.
   if (isDate) release = release.replace("T", ".").replace("Z", "").split(":").join(".");
@@ -50,6 +59,7 @@ function comparePreReleases(ours: string[], theirs: string[]): number {
 /** Below 0 if `version` is older than `other`, above 0 if newer, and NaN if neither can be said. */
 export function compareVersions(version: string, other: string): number {
   if (version === other) return 0;
+  if (zoneOf(version) !== zoneOf(other)) return NaN;
   const ours = parse(version);
   const theirs = parse(other);
   for (let i = 0; i < ours[0].length || i < theirs[0].length; i++) {

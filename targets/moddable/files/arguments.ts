@@ -1,7 +1,6 @@
 /** Checks of what callers pass. The class of each error is the one that the SDK's module throws. */
 
 import { fail } from "../../../src/common/errors.js";
-import { toBytes, type Data } from "../../../src/common/values.js";
 import { raise } from "../storage/common.js";
 
 const LARGEST_FILE = 0x7fffffff;
@@ -39,15 +38,4 @@ export function checkOffset(value: unknown, name: string): number {
     raise(RangeError, "RANGE", `the ${name} must be a whole number from 0 to ${LARGEST_FILE}`);
   }
   return value;
-}
-
-/** Also for a SharedArrayBuffer, and for a buffer of the host's such as a Resource. */
-function viewOfBuffer(data: unknown): Uint8Array | undefined {
-  if (typeof data !== "object" || !data || ArrayBuffer.isView(data) || Array.isArray(data)) return;
-  const view = new Uint8Array(data as ArrayBuffer);
-  return view.buffer === data ? view : undefined;
-}
-
-export function bytesToWrite(data: unknown): Uint8Array {
-  return data instanceof Uint8Array ? data : (viewOfBuffer(data) ?? toBytes(data as Data, "data"));
 }

@@ -1,6 +1,7 @@
 import { fail } from "../../../src/common/errors.js";
+import { toBytes, type Data } from "../../../src/common/values.js";
 import { bytesOf, notOpen, requireArguments, type ByteBuffer } from "../storage/common.js";
-import { bytesToWrite, checkOffset } from "./arguments.js";
+import { checkOffset } from "./arguments.js";
 import type { Claim, OpenFile } from "./open-file.js";
 import type { File, Status } from "./shapes.js";
 import { EntryStatus, FILE } from "./status.js";
@@ -57,7 +58,7 @@ export class FileHandle implements File {
   write(...given: [unknown, number]): void {
     const claim = FileHandle.#open(this);
     requireArguments(given.length, 2);
-    const bytes = bytesToWrite(given[0]);
+    const bytes = toBytes(given[0] as Data, "data");
     const position = checkOffset(given[1], "position");
     const file = FileHandle.#toChange(claim);
     if (bytes.length) file.write(bytes, position);
