@@ -14,6 +14,7 @@ import type { Store } from "./store.js";
 const SIZE_KNOWN = 6;
 /** A place counts in the CRC modulo this. */
 export const SALT_RANGE = 0x40000000;
+const SALT_MASK = SALT_RANGE - 1;
 
 /** @internal */
 export interface Framing {
@@ -98,7 +99,7 @@ export class Scanner {
     let end = 0;
     while (bytes[at] === MARKER && (end = at + sizeOf(bytes, at)) <= length) {
       const place = crc32(bytes, at + checkedFrom, end - 4) ^ view.getInt32(end - 4);
-      if (place !== ((salt + at) & (SALT_RANGE - 1))) break;
+      if (place !== ((salt + at) & SALT_MASK)) break;
       const count = bounds.push(at);
       at = end;
       if (count === MOST_RECORDS) break;

@@ -137,8 +137,11 @@ export class Walk {
       if (at < first) continue;
       const fields = view.getInt32(at + 2);
       if (fields & SHORT) {
-        const data = copyBytes(bytes, at + SHORT_DATA, end - 4);
-        into.push({ id: origin + at, time: baseTime + (fields >> 2), data });
+        into.push({
+          id: origin + at,
+          time: baseTime + (fields >> 2),
+          data: copyBytes(bytes, at + SHORT_DATA, end - 4),
+        });
       } else if (kindOf(fields) === DATA) {
         const data = copyBytes(bytes, at + LONG_DATA, end - 4);
         into.push({ id: origin + at, time: this.timeAt(view, at), data });
