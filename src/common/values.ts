@@ -31,8 +31,10 @@ export function toBytes(data: Data, name: string): Uint8Array {
 
 /** A SharedArrayBuffer, or a buffer of the host's such as a Moddable Resource. */
 export function isOtherBuffer(data: unknown): boolean {
-  const buffer = data as ArrayBuffer;
-  return !!buffer && buffer.byteLength >= 0 && new Uint8Array(buffer).buffer === buffer;
+  // Only a view of it can tell. One of a list would copy that, however long it is.
+  if (typeof data !== "object" || !data || "length" in data || Symbol.iterator in data)
+    return false;
+  return new Uint8Array(data as ArrayBuffer).buffer === data;
 }
 
 export function checkType(

@@ -11,6 +11,7 @@ const NO_DATA = [
   true,
   {},
   { byteLength: 3 },
+  { length: 2 ** 40 },
   () => {},
   [256],
   [-1],
