@@ -20,8 +20,8 @@ import { figure, section } from "./report.js";
 const CHIP = "GPR25L1603E";
 const SCRIPT = readFileSync(new URL("espruino/rows.js", import.meta.url), "utf8");
 const LONGEST_TURN = { target: 3, atMost: 6.8 };
-/** The budget allows for the garbage collector, which may happen to run at the deepest point. */
-export const STACK_BYTES = { target: 6656, atMost: 7300 };
+/** An MDBT42Q refuses a call with less than 512 of its 7,728 bytes left. */
+export const STACK_BYTES = { target: 6656, atMost: 7216 };
 
 /** Millions of instructions. `per` divides what one measured call does. */
 const FIGURES = {

@@ -67,7 +67,7 @@ export const JOBS = {
   },
   openBlank: { title: "open a blank 256 KiB log", target: 700, bare: true },
   get: { title: "settings get, 20 keys", target: 3, prepare: withKeys },
-  set: { title: "settings set, 20 keys", target: 10, budget: 12.5, prepare: withKeys },
+  set: { title: "settings set, 20 keys", target: 10, budget: 12, prepare: withKeys },
   compact: { title: "the set that compacts", target: 150, prepare: fullBank },
   stage: { title: "stage 64 KiB", target: 600, budget: 700, bare: true, prepare: imageManifest },
   memory: { prepare: withKeys },
