@@ -49,6 +49,8 @@ export class Device implements Medium {
 
   /** The program, erase or status write that the chip is busy with. */
   operation?: Timing;
+  /** How long the latest program takes. */
+  programTime!: Timing;
   /** How long `spin` saw the chip busy. */
   waited!: number;
   /** Microseconds for which the chip takes no command, after a reset. */
@@ -78,8 +80,7 @@ export class Device implements Medium {
   private openStatus = -1;
   private readHead!: Head;
   private programHead!: Head;
-  /** How long a program of `pausedFor` bytes takes, and the pause before its first poll. */
-  private programTime!: Timing;
+  /** The pause before the first poll after a program of `pausedFor` bytes. */
   private firstPause = 0;
   private pausedFor = 0;
   /** Like `command`, where nothing can be in the way. */

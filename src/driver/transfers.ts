@@ -15,7 +15,6 @@ import { goOn, type Job, type Task, type TaskOf } from "../jobs/task.js";
 import { checkRange, type JobOptions } from "../region/region.js";
 import type { Device } from "./device.js";
 import { READ_STATUS, STATUS_BUSY, STATUS_WRITE_ENABLED } from "./opcodes.js";
-import { programTiming } from "./timing.js";
 import { awaitReady, polling } from "./waiting.js";
 
 const VERIFY_BYTES = 256;
@@ -183,13 +182,13 @@ function writePiece(job: Change): Task | void {
   device.startProgram(at, piece, length, job.endByte);
   job.doubtful = device.hidesProtection && isIdle(device);
   if (device.waitFor || !device.spin(device.queue.blocking ? Infinity : SPIN_UNTIL))
-    return awaitProgram(job, length);
+    return awaitProgram(job);
   return job.verify || job.doubtful ? goOn(job, checkPiece) : endPiece(job);
 }
 
-function awaitProgram(job: Change, length: number): Task {
+function awaitProgram(job: Change): Task {
   const device = job.device;
-  const timing = programTiming(device.pageProgram, length);
+  const timing = device.programTime;
   job.waiting = device.waitFor
     ? awaitReady(device, timing)
     : polling(device, timing, device.waited);

@@ -4,6 +4,7 @@ import Curve from "curve";
 import ECPoint from "ecp";
 import Modular from "modular";
 import { fail } from "../../src/common/errors.js";
+import { toBytes, type Data } from "../../src/common/values.js";
 import { sha256 } from "./update.js";
 
 /** Of a coordinate, and of each half of a signature. */
@@ -37,9 +38,7 @@ function fromText(text: string): Uint8Array {
 function keyBytes(key: PublicKey): Uint8Array {
   if (typeof key === "string") return fromText(key);
   if (!(key?.byteLength > 0)) refuseKey("must be text or a buffer");
-  const bytes = ArrayBuffer.isView(key)
-    ? new Uint8Array(key.buffer, key.byteOffset, key.byteLength)
-    : new Uint8Array(key);
+  const bytes = toBytes(key as Data, "publicKey");
   const isText = bytes.every((byte) => byte >= 0x09 && byte < 0x7f);
   return isText ? fromText(String.fromArrayBuffer(bytes.slice().buffer)) : bytes;
 }

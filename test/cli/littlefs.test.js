@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
+import { LITTLEFS, littlefsArguments } from "../support/littlefs.js";
 import { json, output, refused, ROOT, scratch } from "./command.js";
 import { mixedDump, noise, SECTOR } from "./dumps.js";
 
@@ -115,19 +116,12 @@ describe("cli: inspect, on littlefs", () => {
   });
 
   it("places the images that littlefs itself has made", async function () {
-    const { LITTLEFS } = process.env;
     if (!LITTLEFS) {
       console.log("skipped: set LITTLEFS to the folder of littlefs's source");
       this.skip();
     }
     const source = join(ROOT, "test/cli/littlefs-image.c");
-    const library = [
-      "-DLFS_MULTIVERSION",
-      "-DLFS_NO_DEBUG",
-      `-I${LITTLEFS}`,
-      ...["lfs.c", "lfs_util.c"].map((name) => join(LITTLEFS, name)),
-    ];
-    execFileSync("cc", [source, ...library, "-o", file("make")]);
+    execFileSync("cc", [source, ...littlefsArguments(), "-o", file("make")]);
     const { dump } = await mixedDump();
     for (const [blockSize, blockCount, minor, rewrites] of [
       [4096, 16, 0, 0],

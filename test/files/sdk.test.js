@@ -4,10 +4,10 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inProject } from "../engines/xs-runner.js";
+import { LITTLEFS, littlefsArguments } from "../support/littlefs.js";
 import { filler, SECTOR } from "./cases/support.js";
 import { Host, run, script, SDK, sdkAbsent } from "./host.js";
 
-const { LITTLEFS } = process.env;
 const SUITES = ["calls", "storage", "faults", "power-cuts"];
 const suites = await Promise.all(SUITES.map((name) => import(`./cases/${name}.js`)));
 
@@ -91,13 +91,8 @@ describe("files, built with the Moddable SDK", function () {
 
     before(async function () {
       need(this, !LITTLEFS && "LITTLEFS is not set");
-      const sources = [
-        inProject("test/files/image-tool.c"),
-        `${LITTLEFS}/lfs.c`,
-        `${LITTLEFS}/lfs_util.c`,
-      ];
-      const flags = ["-DLFS_MULTIVERSION", "-DLFS_NO_DEBUG", `-I${LITTLEFS}`];
-      run("cc", [...flags, ...sources, "-o", join(host.folder, "image-tool")]);
+      const source = inProject("test/files/image-tool.c");
+      run("cc", [source, ...littlefsArguments(), "-o", join(host.folder, "image-tool")]);
       image = join(host.folder, "image.bin");
       code = await script(inProject("test/files/cases/images.js"));
     });

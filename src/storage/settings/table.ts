@@ -91,6 +91,7 @@ export class Table extends Journal {
     const first = this.readingAhead(row, held);
     if (first) return first;
     while (row >= 0) {
+      // Among the arguments below, this call would need more stack than Espruino can spare.
       this.load(row, held);
       if (sameBytes(name, nameAt(held.record as Uint8Array, held.entryAt as number))) return row;
       row = this.index.rowWith(hash, row + 1);
