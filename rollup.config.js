@@ -1,10 +1,15 @@
-/** Bundles what `tsc -b` left in dist/lib, for the two device runtimes. */
+/**
+ * Bundles what `tsc -b` left in dist/lib, for the two device runtimes.
+ * `rollup -c --environment ONLY:moddable` or `ONLY:espruino` makes just one of them.
+ */
 
 import { rmSync } from "node:fs";
 import { espruinoBundles } from "./tools/espruino/bundles.js";
 import { moddableBundle } from "./tools/moddable.js";
 
-for (const folder of ["dist/espruino", "dist/moddable"])
-  rmSync(folder, { recursive: true, force: true });
+const BUNDLES = { moddable: [moddableBundle], espruino: espruinoBundles };
+const runtimes = process.env.ONLY ? [process.env.ONLY] : Object.keys(BUNDLES);
 
-export default [moddableBundle, ...espruinoBundles];
+for (const runtime of runtimes) rmSync(`dist/${runtime}`, { recursive: true, force: true });
+
+export default runtimes.flatMap((runtime) => BUNDLES[runtime]);
