@@ -5,12 +5,13 @@ import { ALL_CHIPS } from "../chips/all.js";
 import type { Chip } from "../chips/chip.js";
 import { SECTOR } from "../storage/sizes.js";
 import { KIB, MIB } from "./display.js";
+import type { SourceOptions } from "./dump/source.js";
 
 export interface JsonOption {
   json?: boolean;
 }
 
-export interface DumpOptions extends JsonOption {
+export interface DumpOptions extends JsonOption, SourceOptions {
   offset?: number;
 }
 

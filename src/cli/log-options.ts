@@ -4,6 +4,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { offsetOption, wholeNumber, type DumpOptions } from "./arguments.js";
 import { FieldDecoder } from "./columns/fields.js";
 import type { Range } from "./dump/log.js";
+import { addSource } from "./dump/source.js";
 import { reasonOf } from "./failure.js";
 import { parseIsoDate, TIME_UNITS, type TimeUnit } from "./times.js";
 
@@ -41,8 +42,7 @@ function timeBound(end: "first" | "last"): (text: string) => Bound {
 export function addLogOptions(command: Command): Command {
   const id = wholeNumber(0, Number.MAX_SAFE_INTEGER);
   const unit = new Option("--time-unit <unit>", "what the times count since 1970 (default: ms)");
-  return command
-    .argument("<dump>", "the contents of a chip")
+  return addSource(command)
     .addOption(offsetOption())
     .option("--fields <list>", "the layout of binary records: temp:i16le/100,rh:u8", parseFields)
     .option("--from-time <time>", "start at this date (UTC) or number", timeBound("first"))

@@ -4,6 +4,7 @@ import { SECTOR } from "../../storage/sizes.js";
 import { address, count, size } from "../display.js";
 import { about, reasonOf } from "../failure.js";
 import { inputName, readInput } from "../files.js";
+import type { Contents } from "./contents.js";
 import { overlap, type Extent } from "./extent.js";
 import { findRegions, type Found, type Kind } from "./find.js";
 import { dumpRegion } from "./memory-region.js";
@@ -14,7 +15,7 @@ export interface Reading {
 }
 
 /** A file that was read from a chip, and the regions in it. */
-export class Dump {
+export class Dump implements Contents {
   readonly name: string;
   readonly bytes: Buffer;
   readonly regions: Found[];
@@ -25,6 +26,14 @@ export class Dump {
     this.bytes = readInput(path);
     this.regions = about(this.name, () => findRegions(this.bytes));
     if (!this.regions.length) throw new Error(`${this.name}: ${whyNothing(this.bytes)}`);
+  }
+
+  get size(): number {
+    return this.bytes.length;
+  }
+
+  bytesAt(offset: number, length: number): Buffer {
+    return this.bytes.subarray(offset, offset + length);
   }
 
   /** The regions of these kinds, or just the one at `offset`. Fails if there is none. */
