@@ -10,6 +10,7 @@ export const MAX_FILE = 64 * MIB;
 
 const STANDARD_INPUT = "-";
 const POLL_MS = 10;
+const START_LENGTH = 4096;
 
 /** How a message names an input. */
 export function inputName(path: string): string {
@@ -31,21 +32,38 @@ function readSome(file: number, into: Buffer): number {
   }
 }
 
-/** "-" is standard input. */
-export function readInput(path: string, limit = MAX_FILE): Buffer {
+export function tooLarge(limit: number): Error {
+  return new Error(`the file is larger than the limit of ${size(limit)}`);
+}
+
+/** Fills `buffer` from `length` on, or as far as the file goes. Gives the length that it then has. */
+function fill(file: number, buffer: Buffer, length: number): number {
+  while (length < buffer.length) {
+    const read = readSome(file, buffer.subarray(length));
+    if (!read) break;
+    length += read;
+  }
+  return length;
+}
+
+/** "-" is standard input. The limit may depend on how the file starts. */
+export function readInput(
+  path: string,
+  limitFor: number | ((start: Buffer) => number) = MAX_FILE,
+): Buffer {
   return about(inputName(path), () => {
-    const tooLarge = () => new Error(`the file is larger than the limit of ${size(limit)}`);
     const file = path === STANDARD_INPUT ? 0 : fs.openSync(path, "r");
     try {
-      if (fs.fstatSync(file).size > limit) throw tooLarge();
+      const start = Buffer.alloc(START_LENGTH);
+      let length = fill(file, start, 0);
+      const limit = typeof limitFor === "number" ? limitFor : limitFor(start.subarray(0, length));
+      if (Math.max(fs.fstatSync(file).size, length) > limit) throw tooLarge(limit);
+      if (length < start.length) return start.subarray(0, length);
       // A pipe or a device states no size, and may never end. Untouched pages cost no memory.
       const buffer = Buffer.allocUnsafe(limit + 1);
-      for (let length = 0; length <= limit;) {
-        const read = readSome(file, buffer.subarray(length));
-        if (!read) return Buffer.from(buffer.subarray(0, length));
-        length += read;
-      }
-      throw tooLarge();
+      length = fill(file, buffer, start.copy(buffer));
+      if (length > limit) throw tooLarge(limit);
+      return Buffer.from(buffer.subarray(0, length));
     } finally {
       if (path !== STANDARD_INPUT) fs.closeSync(file);
     }

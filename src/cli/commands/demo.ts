@@ -5,7 +5,8 @@ import { BUS_HZ } from "../demo/board.js";
 import { storeFile, type StoredFile } from "../demo/store-file.js";
 import { runStory } from "../demo/story.js";
 import { indent, micro, number, size, table } from "../display.js";
-import { checkOutputs, readInput, writeOutput } from "../files.js";
+import { checkOutputs, readInput } from "../files.js";
+import { imageWriter } from "../outputs.js";
 import { packagePath } from "../package.js";
 import type { Terminal } from "../terminal.js";
 
@@ -49,11 +50,12 @@ async function demo(path: string | undefined, options: Options, terminal: Termin
   const source = path ?? packagePath("LICENSE");
   const file = readFitting(source);
   checkOutputs([save], [source]);
+  const saveDump = save === undefined ? undefined : imageWriter(save);
 
   const chips = [];
   for (const { name } of ALL_CHIPS) chips.push(await storeFile(name, file, terminal));
   const { story, dump } = await runStory();
-  if (save) writeOutput(save, dump);
+  saveDump?.(dump);
 
   const name = path ?? "LICENSE";
   terminal.report(options, { emulated: true, file: { name, size: file.length }, chips, story }, [

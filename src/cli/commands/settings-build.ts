@@ -7,8 +7,9 @@ import { examples, jsonOption, parseChip, parseSectors, type JsonOption } from "
 import { address, count, MIB, size } from "../display.js";
 import { imageRegion, NATIVE } from "../dump/memory-region.js";
 import { about, reasonOf } from "../failure.js";
-import { checkOutputs, inputName, MAX_FILE, readInput, writeOutput } from "../files.js";
+import { checkOutputs, inputName, MAX_FILE, readInput } from "../files.js";
 import { parseSettingsJson } from "../formats/settings-json.js";
+import { imageWriter } from "../outputs.js";
 import type { Terminal } from "../terminal.js";
 
 const LEAST_SIZE = 2 * SECTOR;
@@ -38,6 +39,7 @@ async function build(path: string, options: Options, terminal: Terminal): Promis
   const { output, offset = 0 } = options;
   const file = readInput(path, MAX_JSON);
   checkOutputs([output], [path]);
+  const save = imageWriter(output);
   const name = inputName(path);
   const values = about(name, () => parseSettingsJson(file));
   const image = blankImage(options);
@@ -54,7 +56,7 @@ async function build(path: string, options: Options, terminal: Terminal): Promis
     onProgress(++stored, values.size);
   }
 
-  writeOutput(output, image);
+  save(image);
   terminal.report(options, { output, offset, size: options.size, keys: stored }, [
     `${output}: ${count(stored, "key")} in ${size(options.size)} at ${address(offset)}`,
   ]);

@@ -1,14 +1,17 @@
 import intelHex from "nrf-intel-hex";
-import { address, size } from "../display.js";
-import { filledLines } from "./text.js";
+import { address } from "../display.js";
+import type { Block } from "./blocks.js";
+import { dataLines } from "./console.js";
+import type { Line } from "./text.js";
 
 // The package assigns the class to module.exports, but declares it as a default export.
 const MemoryMap = intelHex as unknown as typeof intelHex.default;
 
-const RECORD = /^:(?:[\dA-F]{2}){5,260}$/;
+const RECORD = /^:(?:[\dA-F]{2}){5,260}$/i;
 const DATA_RECORD = /^:.{6}00/;
 const LINEAR_ADDRESS_RECORD = /^:02000004.{6}$/;
 const UPPER_HALF = 0x80000000;
+const BYTES_PER_RECORD = 32;
 
 /**
  * The parser's addresses are signed, and memory-mapped flash often lies in the upper 2 GiB.
@@ -32,32 +35,18 @@ function moveToLowerHalf(records: string[]): { records: string[]; moved: number 
   return { records: lowered, moved: UPPER_HALF };
 }
 
-/** The bytes from the lowest address to the highest, with FFh in the gaps. */
-export function parseIntelHex(
-  file: Uint8Array,
-  limit: number,
-): { base: number; bytes: Uint8Array } {
-  const { records, moved } = moveToLowerHalf(
-    filledLines(file).map(({ line, text }) => {
-      const record = text.toUpperCase();
-      if (!RECORD.test(record)) throw new Error(`line ${line} is not an Intel HEX record`);
-      return record;
-    }),
-  );
-  if (!records.length) throw new Error("the file is empty");
-  const memory = MemoryMap.fromHex(records.join("\n"));
-  const blocks = [...memory].filter(([, bytes]) => bytes.length);
-  if (!blocks.length) throw new Error("it holds no data");
+export const isIntelHexRecord = (text: string) => RECORD.test(text);
 
-  const start = blocks[0][0];
-  const [lastAt, last] = blocks[blocks.length - 1];
-  const length = lastAt + last.length - start;
-  const base = start + moved;
-  if (length > limit) {
-    const span = `${address(base)} to ${address(base + length - 1)}`;
-    throw new Error(
-      `its data spans ${span}, past the limit of ${size(limit)}; remove the distant section`,
-    );
-  }
-  return { base, bytes: memory.slicePad(start, length) };
+export function parseIntelHex(lines: Line[]): Block[] {
+  const { records, moved } = moveToLowerHalf(
+    dataLines(lines, isIntelHexRecord, "an Intel HEX record").map(({ text }) => text.toUpperCase()),
+  );
+  if (!records.length) throw new Error("it holds no Intel HEX record");
+  const memory = MemoryMap.fromHex(records.join("\n"));
+  return [...memory].map(([start, bytes]) => ({ address: start + moved, bytes }));
+}
+
+/** Erased bytes are written too: a programmer may leave alone what the file leaves out. */
+export function intelHexOf(bytes: Uint8Array, start: number): string {
+  return `${new MemoryMap([[start, bytes]]).asHexString(BYTES_PER_RECORD)}\n`;
 }

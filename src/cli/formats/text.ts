@@ -2,8 +2,14 @@
 
 import { isUtf8 } from "node:buffer";
 
+export interface Line {
+  /** Its number in the file. */
+  line: number;
+  text: string;
+}
+
 /** Without a byte-order mark, UTF-16 shows in the zero half of its first character. */
-function encodingOf([first, second]: Uint8Array): string {
+export function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
   return "utf-8";
@@ -23,14 +29,14 @@ export function decodeTextFile(bytes: Uint8Array): string {
   throw new Error(`line ${line} is not UTF-8 or UTF-16 text; save the file as UTF-8`);
 }
 
-const LINE_END = /\r\n|\r|\n/;
+export const LINE_END = /\r\n|\r|\n/;
 
 export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split(LINE_END).length;
 }
 
 /** The lines that are not blank, trimmed, with their numbers in the file. */
-export function filledLines(bytes: Uint8Array): { line: number; text: string }[] {
+export function filledLines(bytes: Uint8Array): Line[] {
   const whole = decodeTextFile(bytes).trimEnd();
   // DOS tools end a file with Ctrl-Z.
   return (whole.endsWith("\x1a") ? whole.slice(0, -1) : whole)

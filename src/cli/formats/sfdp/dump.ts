@@ -1,11 +1,7 @@
 /** The output of xxd, hexdump, od and their like: an address, data, and perhaps the data as text. */
 
+import type { Line } from "../text.js";
 import { bytesOfRows, wordsOf, type Row } from "./words.js";
-
-export interface Line {
-  line: number;
-  text: string;
-}
 
 /** A line of data, or the last line, which has only the address of the end. */
 interface AddressedRow extends Row {
