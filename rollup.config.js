@@ -5,9 +5,9 @@
 
 import { rmSync } from "node:fs";
 import { espruinoBundles } from "./tools/espruino/bundles.js";
-import { moddableBundle } from "./tools/moddable.js";
+import { moddableBundles } from "./tools/moddable.js";
 
-const BUNDLES = { moddable: [moddableBundle], espruino: espruinoBundles };
+const BUNDLES = { moddable: moddableBundles, espruino: espruinoBundles };
 const runtimes = process.env.ONLY ? [process.env.ONLY] : Object.keys(BUNDLES);
 
 for (const runtime of runtimes) rmSync(`dist/${runtime}`, { recursive: true, force: true });

@@ -4,6 +4,7 @@ import { benchDriver } from "./driver.js";
 import { benchEspruino } from "./espruino.js";
 import { benchFiles } from "./files.js";
 import { benchPico } from "./pico.js";
+import { benchRom } from "./rom.js";
 import { benchStorage } from "./storage.js";
 import { benchXs } from "./xs.js";
 
@@ -11,5 +12,6 @@ await benchDriver();
 await benchStorage();
 await benchXs();
 await benchPico();
+benchRom();
 benchFiles();
 await benchEspruino(process.argv[2]);

@@ -1,7 +1,11 @@
 import { PORTABLE } from "./entry-points.js";
 
-/** Each needs a file in manifests/, named as test/engines/moddable-manifests.test.js expects. */
-export const MODDABLE = {
+/**
+ * The entry points of each edition. An app uses one edition, so each is bundled apart, and holds
+ * only as much of the code that they share as it uses. Every entry point needs a file in
+ * manifests/lean/, named as test/engines/moddable-manifests.test.js expects.
+ */
+export const FULL = {
   ...PORTABLE,
   "spi-nor/chips/legacy": "src/chips/legacy.js",
   "spi-nor/moddable": "targets/moddable/index.js",
@@ -10,3 +14,5 @@ export const MODDABLE = {
   "spi-nor/moddable/update": "targets/moddable/update.js",
   "spi-nor/moddable/verify": "targets/moddable/verify.js",
 };
+
+export const LITE = {};

@@ -1,10 +1,11 @@
 import { isAbsolute, posix } from "node:path";
 import { lib } from "./entry-points.js";
-import { MODDABLE } from "./moddable-entry-points.js";
+import { FULL, LITE } from "./moddable-entry-points.js";
 import { arrowFunctions } from "./moddable/arrows.js";
 import { inlineConstants } from "./moddable/constants.js";
 import { chunkManifests } from "./moddable/manifests.js";
-import { nativeFunctions } from "./moddable/native.js";
+import { nativeFiles, nativeFunctions } from "./moddable/native.js";
+import { typings } from "./moddable/typings.js";
 
 /** Moddable finds modules by the names in its manifest, not by relative path. */
 const bareSpecifiers = {
@@ -34,25 +35,43 @@ function chunkFileNames({ name, moduleIds }) {
   return `spi-nor/internal/${folder}/[name].js`;
 }
 
-export const moddableBundle = {
-  input: Object.fromEntries(Object.entries(MODDABLE).map(([name, path]) => [name, lib(path)])),
+/** `folder` takes the edition's own declarations of the C functions. */
+const edition = (entries, folder, output) => ({
+  input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, lib(path)])),
   // Whatever has a bare name comes from the SDK, or from a manifest of this package.
   external: (specifier) => !specifier.startsWith(".") && !isAbsolute(specifier),
   plugins: [
-    nativeFunctions,
+    nativeFunctions(`${folder}/native`),
     inlineConstants,
     bareSpecifiers,
     frozenConstants,
     arrowFunctions,
     chunkManifests,
+    typings,
   ],
   output: {
     dir: "dist/moddable",
     format: "es",
+    chunkFileNames: `${folder}/[name].js`,
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+    ...output,
+  },
+});
+
+/** What the manifests name but no entry point imports. */
+const looseFiles = {
+  input: ["no-spi", "start"].map((name) => lib(`targets/moddable/modules/${name}.js`)),
+  plugins: [nativeFiles],
+  output: { dir: "dist/moddable", format: "es", entryFileNames: "modules/[name].js" },
+};
+
+export const moddableBundles = [
+  edition(FULL, "spi-nor/internal/driver", {
     chunkFileNames,
     // Every app has the driver, and each further module costs ROM.
     manualChunks: { core: [lib("src/index.js")] },
-    hoistTransitiveImports: false,
-    minifyInternalExports: false,
-  },
-};
+  }),
+  edition(LITE, "spi-nor/internal/lite"),
+  looseFiles,
+].filter(({ input }) => Object.keys(input).length);

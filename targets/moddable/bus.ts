@@ -2,16 +2,18 @@ import SPI from "embedded:io/spi";
 import { fail } from "../../src/common/errors.js";
 import type { Bus } from "../../src/hal/index.js";
 import {
+  beginFrame,
   createWindow,
-  readBytes,
+  endFrame,
+  readFrame,
   readNew,
   transferFrame,
   transferOpcode,
-  writeBytes,
 } from "./frames.js";
 import type { Port, SpiInstance } from "./frames.js";
 import { gpio } from "./gpio.js";
-import { isPico, longestRead } from "./platform.js";
+import { closeSpi, finishOpening, longestRead, offeredRate, platform } from "./platform.js";
+import { choosePort, type Wiring } from "./wiring.js";
 
 /** For a platform whose limit is not known: the lowest and the highest of those that are. */
 const SAFE_READ = 64;
@@ -20,7 +22,7 @@ const DEFAULT_HZ = 10e6;
 
 interface CommonOptions {
   select: number;
-  /** 10 MHz unless given. */
+  /** The most that the rate may be. 10 MHz unless given. */
   hz?: number;
   /** 0 (the default) or 3. */
   mode?: number;
@@ -28,16 +30,12 @@ interface CommonOptions {
   manualSelect?: boolean;
   /** The most bytes of one read call. The platform's own limit unless given. */
   maxRead?: number;
-  /** Other devices use this SPI port too. */
+  /** Other devices use this SPI port too, which makes `select` a GPIO. */
   shared?: boolean;
 }
 
 /** Pins and port as `embedded:io/spi` takes them, so `device.SPI.default` can be spread in. */
-interface OwnPort extends CommonOptions {
-  clock: number;
-  in: number;
-  out: number;
-  port?: number | string;
+interface OwnPort extends CommonOptions, Wiring {
   spi?: undefined;
 }
 
@@ -54,7 +52,7 @@ function checkPins(options: SpiOptions): void {
     if (options.select === undefined) fail("ARGUMENT", "give the select pin");
   } else if ([options.clock, options.in, options.out, options.select].includes(undefined!)) {
     fail("ARGUMENT", "give the clock, in, out and select pins");
-  } else if (options.shared && isPico()) {
+  } else if (options.shared && platform() === "pico") {
     fail(
       "UNSUPPORTED",
       "the Pico opens a set of SPI pins only once: to share them, open them yourself and pass `spi`",
@@ -71,97 +69,70 @@ function checkedMaxRead(maxRead = longestRead() || SAFE_READ): number {
   return maxRead & ~3 || maxRead;
 }
 
-function openSpi(options: OwnPort, hz: number, mode: number): SpiInstance & { close(): void } {
-  const { clock, out, select, port } = options;
+/** Gives the instance, the app's or a new one, and its rate. */
+function openSpi(options: SpiOptions, settings: object): [SpiInstance, number] {
+  const { hz = DEFAULT_HZ } = options;
   try {
-    // The SDK takes a key that is present for a value, so absent ones are left out. `active` is
-    // always given because it defaults to 1 on the Pico.
-    return new SPI({
-      clock,
-      in: options.in,
-      out,
-      hz,
-      mode,
-      active: 0,
-      ...(options.manualSelect ? {} : { select }),
-      ...(port === undefined ? {} : { port: port as number }),
-    }) as SPI & { close(): void };
+    if (options.spi) return [options.spi, finishOpening(options.spi, hz)];
+    const { clock, out } = options;
+    const rate = offeredRate(hz);
+    // `active` is always given because it defaults to 1 on the Pico.
+    const spi = new SPI({ clock, in: options.in, out, hz: rate, active: 0, ...settings });
+    // One that the SDK has failed to set up stays open: closing it would upset the SDK's count.
+    return [spi, finishOpening(spi, rate)];
   } catch (failure) {
-    return fail("ARGUMENT", `the SPI port cannot be opened: ${(failure as Error).message}`);
+    const { message } = failure as Error;
+    const advice = message.startsWith("in use") ? "; pass a port that is open as `spi`" : "";
+    return fail("ARGUMENT", `the SPI port cannot be opened: ${message}${advice}`);
   }
 }
 
-export function spiBus(options: SpiOptions): Bus {
-  const { hz = DEFAULT_HZ, mode = 0 } = options;
+export function spiBus(options: SpiOptions): Bus & Port {
   checkPins(options);
-  if (mode !== 0 && mode !== 3) fail("ARGUMENT", "the mode must be 0 or 3");
+  const { select, mode: wanted = 0 } = options;
+  if (wanted !== 0 && wanted !== 3) fail("ARGUMENT", "the mode must be 0 or 3");
   const maxRead = checkedMaxRead(options.maxRead);
   const window = createWindow(maxRead);
-  const shared = options.shared || !!options.spi;
+  const { port, mode = wanted, joins } = options.spi ? { joins: true } : choosePort(options);
+  const shared = !!options.shared || joins;
 
-  const own = options.spi ? undefined : openSpi(options, hz, mode);
-  const spi = options.spi ?? own!;
-  const cs = options.manualSelect || options.spi ? gpio(options.select) : undefined;
+  // The SDK's own select is low as it opens, when the chip would take another device's bytes for a
+  // command. It also rises when another device takes the bus, which would end a held frame.
+  const cs = options.manualSelect || shared ? gpio(select) : undefined;
+  // The SDK takes a key that is present for a value, so absent ones are left out.
+  const [spi, hz] = openSpi(options, {
+    mode,
+    ...(!cs && { select }),
+    ...(port !== undefined && { port }),
+  });
   const close = () => {
-    own?.close();
+    if (!options.spi) closeSpi(spi);
     cs?.close();
-  };
-  const endFrame = () => {
-    try {
-      spi.flush(true);
-    } finally {
-      cs?.write(1);
-    }
-  };
-  try {
-    // The Pico opens the port with the chip selected.
-    endFrame();
-  } catch (failure) {
-    close();
-    throw failure;
-  }
-
-  const select = () => {
-    if (!cs) return;
-    // Another device's last bytes may still be going out.
-    spi.flush(true);
-    cs.write(0);
-  };
-  const transferWithGpio = (head: Uint8Array, send?: Uint8Array, receive?: Uint8Array) => {
-    try {
-      select();
-      transferFrame.call(bus, head, send, receive);
-    } finally {
-      cs?.write(1);
-    }
-  };
-  const beginFrame = (head: Uint8Array) => {
-    try {
-      select();
-      writeBytes.call(bus, head);
-      spi.flush();
-    } catch (failure) {
-      endFrame();
-      throw failure;
-    }
   };
 
   // The bus is also the port, so that a transfer goes straight to C.
-  const bus: Bus & Port = {
+  const bus = {
     spi,
     window,
+    cs,
     maxRead,
     hz,
     mode,
     shared,
-    transfer: cs ? transferWithGpio : transferFrame,
-    readNew: cs ? undefined : readNew,
-    transferOpcode: cs ? undefined : transferOpcode,
-    // The SDK drops its own chip select when another device takes the bus, which would end a frame.
-    beginFrame: shared && !cs ? undefined : beginFrame,
-    readFrame: readBytes,
+    transfer: transferFrame,
+    readNew,
+    transferOpcode,
+    beginFrame,
+    readFrame,
     endFrame,
     close,
   };
+  try {
+    // The Pico opens the port with the chip selected.
+    bus.endFrame();
+  } catch (failure) {
+    close();
+    throw failure;
+  }
   return bus;
 }

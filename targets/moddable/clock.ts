@@ -1,7 +1,7 @@
 import Time from "time";
 import Timer from "timer";
 import type { Clock } from "../../src/hal/index.js";
-import { isPico, microseconds, spin } from "./platform.js";
+import { microseconds, platform, spin } from "./platform.js";
 
 const TICK = 1000;
 
@@ -51,7 +51,7 @@ function byTicks(): Timekeeping {
 
 /** A function, not a constant, because a preloaded module may keep no state. */
 export function createClock(): Clock {
-  if (isPico()) return { resolution: TICK, now: microseconds, delay: spin, after };
+  if (platform() === "pico") return { resolution: TICK, now: microseconds, delay: spin, after };
   const { now, delay } = Time.microseconds === undefined ? byTicks() : byMicroseconds();
   return { resolution: TICK, now, delay, after };
 }

@@ -3,6 +3,8 @@
  * in C (native/spi-nor-port.c), where cutting a transfer into pieces allocates nothing.
  */
 
+import type { Pin } from "../../src/hal/index.js";
+
 /** The calls of `embedded:io/spi` that the port makes. On a board, `buffer` is a host buffer. */
 export interface SpiInstance {
   read(buffer: Uint8Array): unknown;
@@ -14,6 +16,8 @@ export interface Port {
   readonly spi: SpiInstance;
   readonly maxRead: number;
   readonly window: Uint8Array;
+  /** The chip select, where it is a GPIO and not the SPI module's own. */
+  readonly cs: Pin | undefined;
 }
 
 /** A page. Every platform can write this much at once. */
@@ -27,15 +31,33 @@ export function createWindow(maxRead: number): Uint8Array {
   return new Uint8Array((Math.max(maxRead, WRITE_PIECE) + 3) & ~3);
 }
 
-export function writeBytes(this: Port, bytes: Uint8Array): void {
+function select({ spi, cs }: Port): void {
+  if (!cs) return;
+  // Another device's last bytes may still be going out.
+  spi.flush(true);
+  cs.write(0);
+}
+
+function write({ spi, window }: Port, bytes: Uint8Array): void {
   for (let at = 0; at < bytes.length; at += WRITE_PIECE) {
     const piece = bytes.subarray(at, at + WRITE_PIECE);
-    this.window.set(piece);
-    this.spi.write(this.window.subarray(0, piece.length));
+    window.set(piece);
+    spi.write(window.subarray(0, piece.length));
   }
 }
 
-export function readBytes(this: Port, bytes: Uint8Array): void {
+export function beginFrame(this: Port, head: Uint8Array): void {
+  try {
+    select(this);
+    write(this, head);
+    this.spi.flush();
+  } catch (failure) {
+    endFrame.call(this);
+    throw failure;
+  }
+}
+
+export function readFrame(this: Port, bytes: Uint8Array): void {
   for (let at = 0; at < bytes.length; at += this.maxRead) {
     const piece = this.window.subarray(0, Math.min(this.maxRead, bytes.length - at));
     this.spi.read(piece);
@@ -43,7 +65,14 @@ export function readBytes(this: Port, bytes: Uint8Array): void {
   }
 }
 
-/** One whole frame, with the SPI module's own chip select. */
+export function endFrame(this: Port): void {
+  try {
+    this.spi.flush(true);
+  } finally {
+    this.cs?.write(1);
+  }
+}
+
 export function transferFrame(
   this: Port,
   head: Uint8Array,
@@ -51,11 +80,12 @@ export function transferFrame(
   receive?: Uint8Array,
 ): void {
   try {
-    writeBytes.call(this, head);
-    if (send) writeBytes.call(this, send);
-    if (receive) readBytes.call(this, receive);
+    select(this);
+    write(this, head);
+    if (send) write(this, send);
+    if (receive) readFrame.call(this, receive);
   } finally {
-    this.spi.flush(true);
+    endFrame.call(this);
   }
 }
 

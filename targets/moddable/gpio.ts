@@ -2,7 +2,7 @@ import Digital from "embedded:io/digital";
 import Timer from "timer";
 import { fail } from "../../src/common/errors.js";
 import type { Pin } from "../../src/hal/index.js";
-import { isPico } from "./platform.js";
+import { platform } from "./platform.js";
 
 type DigitalOptions = ConstructorParameters<typeof Digital>[0];
 
@@ -79,7 +79,7 @@ export function gpio(pin: number): Pin & { close(): void } {
     },
     watch(callback) {
       unwatch();
-      const stop = isPico() ? watchByPolling(callback) : watchByInterrupt(callback);
+      const stop = platform() === "pico" ? watchByPolling(callback) : watchByInterrupt(callback);
       stopWatching = stop;
       return () => {
         if (stopWatching === stop) unwatch();

@@ -3,29 +3,37 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { MODDABLE } from "../../tools/moddable-entry-points.js";
+import { FULL, LITE } from "../../tools/moddable-entry-points.js";
 import { manifestName } from "../../tools/moddable/manifests.js";
 import { inProject } from "./xs-runner.js";
 
 const DRIVER = ["spi-nor", "spi-nor/chips", "spi-nor/moddable"];
-const OPTIONAL = Object.keys(MODDABLE).filter((entry) => !DRIVER.includes(entry));
+const OPTIONAL = Object.keys(FULL).filter((entry) => !DRIVER.includes(entry));
 /** What manifest.json had in the first release, when apps were told to copy its lines. */
 const RELEASED = `protection otp identity asi suspend reset stream low-power lanes soft-spi sfdp
   log settings ota mcuboot moddable/storage moddable/update`
   .split(/\s+/)
   .map((name) => `spi-nor/${name}`);
+const WITH_OWN_MANIFEST = RELEASED.concat(
+  ["chips/legacy", "moddable/files", "moddable/verify"].map((name) => `spi-nor/${name}`),
+);
+const ALL_OF_IO = "$(MODDABLE)/modules/io/manifest.json";
 
 const list = (value) => [value ?? []].flat();
 const ours = (paths) => list(paths).filter((path) => !path.startsWith("$("));
 
-/** Gives the file of each module, and the names to preload. */
-function merge(manifest, folder, app = { modules: new Map(), preload: [] }) {
+/** Gives the file of each module, the names to preload, the SDK's manifests and the defines. */
+function merge(manifest, folder, app = { modules: new Map(), preload: [], sdk: [], defines: {} }) {
+  app.sdk.push(...list(manifest.include).filter((path) => path.startsWith("$(")));
+  Object.assign(app.defines, manifest.defines);
   for (const path of ours(manifest.include)) readManifest(resolve(folder, path), app);
   for (const [name, paths] of Object.entries(manifest.modules ?? {})) {
     for (const path of ours(paths).map((each) => resolve(folder, each))) {
       if (path.endsWith("*")) {
         for (const file of readdirSync(dirname(path))) {
-          app.modules.set(name.replace("*", file.replace(/\.js$/, "")), join(dirname(path), file));
+          if (!file.endsWith(".js") || !join(dirname(path), file).startsWith(path.slice(0, -1)))
+            continue;
+          app.modules.set(name.replace("*", file.slice(0, -3)), join(dirname(path), file));
         }
       } else {
         assert.ok(existsSync(`${path}.js`) || existsSync(`${path}.c`), `${path} does not exist`);
@@ -69,16 +77,45 @@ describe("the Moddable manifests", () => {
     assertPreloads([...DRIVER, ...RELEASED], readManifest(inProject("manifest.json")));
   });
 
+  function assertHasOnly(entries, app) {
+    assertPreloads(entries, app);
+    const loaded = loadedBy(entries, app);
+    const spare = [...app.modules.keys()].filter(
+      (name) => /^spi-nor\//.test(name) && !loaded.has(name),
+    );
+    assert.deepEqual(spare, []);
+  }
+
+  const lean = (name) => readManifest(inProject(`manifests/lean/${name}`));
+
+  it("manifests/lean/driver.json has the driver alone", () => {
+    assertHasOnly(DRIVER, lean("driver.json"));
+  });
+
   for (const entry of OPTIONAL) {
-    it(`manifests/${manifestName(entry)} adds ${entry}, and nothing that it does not load`, () => {
+    it(`manifests/lean/${manifestName(entry)} adds ${entry}, and nothing that it does not load`, () => {
+      const app = lean(manifestName(entry));
+      const alsoGiven = entry === "spi-nor/moddable/verify" ? ["spi-nor/moddable/update"] : [];
+      assertHasOnly([...DRIVER, entry, ...alsoGiven], app);
+      assert.ok(!app.sdk.includes(ALL_OF_IO));
+      assert.deepEqual(app.defines, {});
+    });
+  }
+
+  for (const entry of Object.keys(LITE)) {
+    it(`manifests/lean/${manifestName(entry)} has ${entry}, and none of the full edition`, () => {
+      const app = lean(manifestName(entry));
+      assertPreloads([entry], app);
+      assert.ok(!app.modules.has("spi-nor/internal/driver/core"));
+    });
+  }
+
+  for (const entry of WITH_OWN_MANIFEST) {
+    it(`manifests/${manifestName(entry)} gives all that it gave when released`, () => {
       const app = readManifest(inProject(`manifests/${manifestName(entry)}`));
       assertPreloads([...DRIVER, entry], app);
-      const loaded = loadedBy([entry], app);
-      const base = driver().modules;
-      const spare = [...app.modules.keys()].filter(
-        (name) => name.startsWith("spi-nor") && !loaded.has(name) && !base.has(name),
-      );
-      assert.deepEqual(spare, []);
+      assert.ok(app.sdk.includes(ALL_OF_IO));
+      assert.deepEqual(app.defines, { main: { async: 1 } });
     });
   }
 
@@ -91,13 +128,10 @@ describe("the Moddable manifests", () => {
     }
   });
 
-  it("allow an await at the top of the main module", () => {
-    const { defines } = JSON.parse(readFileSync(inProject("manifest_driver.json")));
-    assert.equal(defines.main.async, 1);
-  });
-
   it("leave the SDK's microseconds module, which does not compile there, out of a Pico build", () => {
-    const { include, platforms } = JSON.parse(readFileSync(inProject("manifest_driver.json")));
+    const { include, platforms } = JSON.parse(
+      readFileSync(inProject("manifests/parts/native.json")),
+    );
     assert.doesNotMatch(JSON.stringify([include, platforms.pico]), /microseconds/);
   });
 });

@@ -61,7 +61,7 @@ describe("the port on the Pico", () => {
       "ARGUMENT: maxRead is 1 to 255 on this platform",
       "UNSUPPORTED: the Pico opens a set of SPI pins only once: to share them, open them yourself and pass `spi`",
       "ARGUMENT: the SPI port cannot be opened: invalid hz",
-      "ARGUMENT: the SPI port cannot be opened: in use",
+      "ARGUMENT: the SPI port cannot be opened: in use; pass a port that is open as `spi`",
     ]);
   });
 

@@ -34,6 +34,7 @@ describe("the Moddable build", () => {
       ),
     );
     const costly = modules.flatMap((name) => {
+      if (name.endsWith("/native")) return [];
       const code = readFileSync(inProject(`dist/moddable/${name}.js`), "utf8");
       return [...tokenizer(code, { ecmaVersion: "latest", sourceType: "module" })]
         .filter(

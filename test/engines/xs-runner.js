@@ -3,7 +3,6 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { rollup } from "rollup";
-import { NATIVE } from "../../tools/moddable/native.js";
 
 export const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
@@ -39,7 +38,7 @@ export async function bundle(entry, { format = "iife", modules = {} } = {}) {
     if (source === "@noble/hashes/crypto")
       return inProject("node_modules/@noble/hashes/esm/crypto.js");
     if (source.startsWith("@noble/")) return fileURLToPath(import.meta.resolve(source));
-    if (source === NATIVE) return modules[source] ?? standIn("native");
+    if (/^spi-nor.internal.*native$/.test(source)) return modules[source] ?? standIn("native");
     if (source === "spi-nor/internal/littlefs") return inProject("test/files/littlefs-stand-in.js");
     if (source.startsWith("spi-nor")) return inProject(`dist/moddable/${source}.js`);
     return modules[source] ?? STAND_INS[source];

@@ -60,8 +60,8 @@ describe("the Moddable build in XS (xsnap)", () => {
     assert.deepEqual(check("asi()"), { polls: 1, whole: true });
   });
 
-  it("holds a stream on a shared bus, given a chip select of its own", () => {
-    assert.deepEqual(check("hold()"), [true, 1, "Error UNSUPPORTED"]);
+  it("holds a stream on a shared bus", () => {
+    assert.deepEqual(check("hold()"), [true, 1]);
   });
 
   it("runs two lanes over GPIO", () => {

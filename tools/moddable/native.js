@@ -1,51 +1,59 @@
 /**
- * Puts C in place of JavaScript. Where a module listed here exports a function NAME, and its C
- * file defines `xs_spi_nor_NAME`, the Moddable build drops the one and calls the other.
+ * Puts C in place of JavaScript. Where a module listed here exports a function NAME, and a file in
+ * targets/moddable/native defines `xs_spi_nor_NAME`, the Moddable build drops the one and calls
+ * the other.
  */
 
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import MagicString from "magic-string";
 import { lib } from "../entry-points.js";
 
-/** The module that declares all of the C functions. */
+/** The module that declares the full edition's C functions. */
 export const NATIVE = "spi-nor/internal/driver/native";
 
-const C_FILES = {
-  "src/common/bytes.js": "spi-nor-bytes",
-  "src/common/text.js": "spi-nor-text",
-  "targets/moddable/frames.js": "spi-nor-port",
-  "targets/moddable/platform.js": "spi-nor-port",
-};
+const WITH_C = [
+  "src/common/bytes.js",
+  "src/common/text.js",
+  "targets/moddable/frames.js",
+  "targets/moddable/platform.js",
+];
 
-export const C_NAMES = [...new Set(Object.values(C_FILES))];
+const FOLDER = new URL("../../targets/moddable/native/", import.meta.url);
+const source = (file) => readFileSync(new URL(file, FOLDER), "utf8");
 
-const source = (name) =>
-  readFileSync(new URL(`../../targets/moddable/native/${name}.c`, import.meta.url), "utf8");
+const cFunctions = () =>
+  new Set(readdirSync(FOLDER).flatMap((file) => source(file).match(/(?<=^void xs_spi_nor_)\w+/gm)));
 
-const functionsOf = (name) => new Set(source(name).match(/(?<=^void xs_spi_nor_)\w+/gm));
-
-export const nativeFunctions = {
+/** Declares in `module` those that the bundle uses. The C linker drops the rest. */
+export const nativeFunctions = (module) => ({
   name: "native-functions",
 
   transform(code, id) {
-    const path = Object.keys(C_FILES).find((each) => lib(each) === id);
-    if (!path) return undefined;
-    const inC = functionsOf(C_FILES[path]);
+    if (!WITH_C.some((path) => lib(path) === id)) return undefined;
+    const inC = cFunctions();
     const edited = new MagicString(code);
     for (const { type, declaration, start, end } of this.parse(code).body) {
       const name = type === "ExportNamedDeclaration" && declaration?.id?.name;
-      if (!inC.has(name)) continue;
-      edited.overwrite(start, end, `import { ${name} } from "${NATIVE}";\nexport { ${name} };`);
+      if (!name || !inC.has(name)) continue;
+      edited.overwrite(start, end, `import { ${name} } from "${module}";\nexport { ${name} };`);
     }
     return edited.toString();
   },
 
-  generateBundle() {
-    const emit = (fileName, text) => this.emitFile({ type: "asset", fileName, source: text });
-    const names = C_NAMES.flatMap((name) => [...functionsOf(name)]);
+  generateBundle(_, bundle) {
+    const used = Object.values(bundle).flatMap((chunk) => chunk.importedBindings?.[module] ?? []);
     // Older SDKs know only this way to name a C function, which no JavaScript tool can parse.
-    const declarations = names.map((name) => `export function ${name}() @ "xs_spi_nor_${name}";\n`);
-    emit(`${NATIVE}.js`, declarations.join(""));
-    for (const name of C_NAMES) emit(`native/${name}.c`, source(name));
+    const declare = (name) => `export function ${name}() @ "xs_spi_nor_${name}";\n`;
+    const text = [...new Set(used)].map(declare).join("");
+    this.emitFile({ type: "asset", fileName: `${module}.js`, source: text });
+  },
+});
+
+export const nativeFiles = {
+  name: "native-files",
+  generateBundle() {
+    for (const file of readdirSync(FOLDER)) {
+      this.emitFile({ type: "asset", fileName: `native/${file}`, source: source(file) });
+    }
   },
 };

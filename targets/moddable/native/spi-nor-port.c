@@ -1,72 +1,10 @@
-/* The C forms of ../frames.ts and ../platform.ts, which say what each function does. */
+/* The C forms of ../frames.ts, which says what each function does. */
 
-#include "xsmc.h"
-#include "xsHost.h"
+#include "spi-nor-platform.h"
+#include "spi-nor-port.h"
 #include "mc.xs.h"
-#include "mc.defines.h"
 
-#define WRITE_PIECE 256
-
-#if ESP32
-	#ifdef MODDEF_SPI_ESP32_TRANSACTIONSIZE
-		#define LONGEST_READ MODDEF_SPI_ESP32_TRANSACTIONSIZE
-	#else
-		#define LONGEST_READ 1024
-	#endif
-#elif defined(__ets__) && !defined(__ZEPHYR__)
-	#define LONGEST_READ 64
-#elif defined(nrf52) || defined(PICO_BUILD)
-	#define LONGEST_READ 255
-#else
-	#define LONGEST_READ 0
-#endif
-
-void xs_spi_nor_longestRead(xsMachine *the)
-{
-	xsmcSetInteger(xsResult, LONGEST_READ);
-}
-
-#ifdef PICO_BUILD
-
-#include "hardware/timer.h"
-
-void xs_spi_nor_isPico(xsMachine *the)
-{
-	xsmcSetTrue(xsResult);
-}
-
-void xs_spi_nor_microseconds(xsMachine *the)
-{
-	xsmcSetNumber(xsResult, (xsNumberValue)time_us_64());
-}
-
-void xs_spi_nor_spin(xsMachine *the)
-{
-	xsIntegerValue us = xsmcToInteger(xsArg(0));
-
-	/* One more for a fraction, and one for a tick that is nearly over. */
-	if (us >= 0)
-		busy_wait_us_32((uint32_t)us + 2);
-}
-
-#else
-
-void xs_spi_nor_isPico(xsMachine *the)
-{
-	xsmcSetFalse(xsResult);
-}
-
-void xs_spi_nor_microseconds(xsMachine *the)
-{
-	xsUnknownError("only for the Pico");
-}
-
-void xs_spi_nor_spin(xsMachine *the)
-{
-	xsUnknownError("only for the Pico");
-}
-
-#endif
+#define WRITE_PIECE SPI_NOR_LONGEST_WRITE
 
 /*
  * The window is a host buffer, whose length can be set anew for each piece. So the SPI module is
@@ -75,9 +13,8 @@ void xs_spi_nor_spin(xsMachine *the)
 
 #define VAR_SPI xsVar(0)
 #define VAR_WINDOW xsVar(1)
-#define VAR_SPARE xsVar(2)
-#define VAR_BUFFER xsVar(3)
-#define VARIABLES 4
+#define VAR_SELECT xsVar(2)
+#define VAR_SPARE xsVar(3)
 
 static void freeWindow(void *data)
 {
@@ -106,128 +43,242 @@ void xs_spi_nor_createWindow(xsMachine *the)
 	xsmcDefine(xsResult, xsID_byteLength, xsVar(0), xsIsGetter);
 }
 
-/* Fills VAR_SPI and VAR_WINDOW from `this`, and gives the window's memory. */
-static uint8_t *openPort(xsMachine *the)
+void spiNorOpenPort(xsMachine *the, SpiNorPort *port, xsSlot *object)
 {
-	xsmcVars(VARIABLES);
-	xsmcGet(VAR_SPI, xsThis, xsID_spi);
-	xsmcGet(VAR_WINDOW, xsThis, xsID_window);
-	return xsmcGetHostData(VAR_WINDOW);
+	xsmcGet(VAR_SPI, *object, xsID_spi);
+	xsmcGet(VAR_WINDOW, *object, xsID_window);
+	xsmcGet(VAR_SELECT, *object, xsID_cs);
+	xsmcGet(VAR_SPARE, *object, xsID_maxRead);
+	port->window = xsmcGetHostData(VAR_WINDOW);
+	port->maxRead = xsmcToInteger(VAR_SPARE);
+	port->hasGpioSelect = xsmcTest(VAR_SELECT);
+#if SPI_NOR_ESP32
+	spiNorCheckBuffer(the, &VAR_SPI);
+#endif
 }
 
-static void callWithWindow(xsMachine *the, xsIdentifier method, uint8_t *window, xsUnsignedValue length)
+static void openThis(xsMachine *the, SpiNorPort *port)
 {
-	xsmcSetHostBuffer(VAR_WINDOW, window, length);
+	xsmcVars(SPI_NOR_PORT_VARIABLES);
+	spiNorOpenPort(the, port, &xsThis);
+}
+
+static void callWithWindow(xsMachine *the, SpiNorPort *port, xsIdentifier method, xsUnsignedValue length)
+{
+	xsmcSetHostBuffer(VAR_WINDOW, port->window, length);
 	xsmcCall_noResult(VAR_SPI, method, &VAR_WINDOW, NULL);
+}
+
+/* Each moves as much as one call can, and gives how much that is. */
+
+static xsUnsignedValue writePiece(xsMachine *the, SpiNorPort *port, const uint8_t *bytes, xsUnsignedValue left)
+{
+	xsUnsignedValue piece = left < WRITE_PIECE ? left : WRITE_PIECE;
+
+	c_memcpy(port->window, bytes, piece);
+	callWithWindow(the, port, xsID_write, piece);
+	return piece;
+}
+
+static xsUnsignedValue readPiece(xsMachine *the, SpiNorPort *port, xsUnsignedValue left)
+{
+	xsUnsignedValue piece = left < port->maxRead ? left : port->maxRead;
+
+	callWithWindow(the, port, xsID_read, piece);
+	return piece;
 }
 
 /* Any call may move an array's bytes, so both loops look them up again after each. */
 
-static void writeBytes(xsMachine *the, uint8_t *window, xsSlot *array)
+static void writeArray(xsMachine *the, SpiNorPort *port, xsSlot *array)
 {
 	uint8_t *bytes;
-	xsUnsignedValue length, piece, at = 0;
+	xsUnsignedValue length, at = 0;
 
 	xsmcGetBufferReadable(*array, (void **)&bytes, &length);
 	while (at < length) {
-		piece = length - at < WRITE_PIECE ? length - at : WRITE_PIECE;
-		c_memcpy(window, bytes + at, piece);
-		callWithWindow(the, xsID_write, window, piece);
-		at += piece;
+		at += writePiece(the, port, bytes + at, length - at);
 		if (at < length)
 			xsmcGetBufferReadable(*array, (void **)&bytes, &length);
 	}
 }
 
-static void readBytes(xsMachine *the, uint8_t *window, xsSlot *array)
+static void readArray(xsMachine *the, SpiNorPort *port, xsSlot *array)
 {
 	uint8_t *bytes;
-	xsUnsignedValue length, piece, maxRead, at;
+	xsUnsignedValue length, piece, at;
 
-	xsmcGet(VAR_SPARE, xsThis, xsID_maxRead);
-	maxRead = xsmcToInteger(VAR_SPARE);
 	xsmcGetBufferWritable(*array, (void **)&bytes, &length);
 	for (at = 0; at < length; at += piece) {
-		piece = length - at < maxRead ? length - at : maxRead;
-		callWithWindow(the, xsID_read, window, piece);
+		piece = readPiece(the, port, length - at);
 		xsmcGetBufferWritable(*array, (void **)&bytes, &length);
 		if (at + piece <= length)
-			c_memcpy(bytes + at, window, piece);
+			c_memcpy(bytes + at, port->window, piece);
 	}
 }
 
-static void deselect(xsMachine *the)
+static void flush(xsMachine *the)
 {
 	xsmcSetTrue(VAR_SPARE);
 	xsmcCall_noResult(VAR_SPI, xsID_flush, &VAR_SPARE, NULL);
 }
 
-static void deselectAndRethrow(xsMachine *the)
+static void driveSelect(xsMachine *the, xsIntegerValue level)
+{
+	xsmcSetInteger(VAR_SPARE, level);
+	xsmcCall_noResult(VAR_SELECT, xsID_write, &VAR_SPARE, NULL);
+}
+
+static void selectChip(xsMachine *the, SpiNorPort *port)
+{
+	if (!port->hasGpioSelect)
+		return;
+	flush(the);
+	driveSelect(the, 0);
+}
+
+static void deselectByGpio(xsMachine *the)
+{
+	xsTry {
+		flush(the);
+	}
+	xsCatch {
+		xsResult = xsException;
+		driveSelect(the, 1);
+		xsThrow(xsResult);
+	}
+	driveSelect(the, 1);
+}
+
+static void deselectChip(xsMachine *the, SpiNorPort *port)
+{
+	if (port->hasGpioSelect)
+		deselectByGpio(the);
+	else
+		flush(the);
+}
+
+static void deselectAndRethrow(xsMachine *the, SpiNorPort *port)
 {
 	xsResult = xsException;
-	deselect(the);
+	deselectChip(the, port);
 	xsThrow(xsResult);
 }
 
-void xs_spi_nor_writeBytes(xsMachine *the)
+static void writeAll(xsMachine *the, SpiNorPort *port, const uint8_t *bytes, xsUnsignedValue length)
 {
-	writeBytes(the, openPort(the), &xsArg(0));
+	xsUnsignedValue at = 0;
+
+	while (at < length)
+		at += writePiece(the, port, bytes + at, length - at);
 }
 
-void xs_spi_nor_readBytes(xsMachine *the)
+static void readAll(xsMachine *the, SpiNorPort *port, uint8_t *bytes, xsUnsignedValue length)
 {
-	readBytes(the, openPort(the), &xsArg(0));
+	xsUnsignedValue piece, at;
+
+	for (at = 0; at < length; at += piece) {
+		piece = readPiece(the, port, length - at);
+		c_memcpy(bytes + at, port->window, piece);
+	}
+}
+
+void spiNorFrame(xsMachine *the, SpiNorPort *port, const uint8_t *head, xsUnsignedValue headLength,
+	const uint8_t *send, xsUnsignedValue sendLength, uint8_t *receive, xsUnsignedValue receiveLength)
+{
+	xsTry {
+		selectChip(the, port);
+		writeAll(the, port, head, headLength);
+		writeAll(the, port, send, sendLength);
+		readAll(the, port, receive, receiveLength);
+	}
+	xsCatch {
+		deselectAndRethrow(the, port);
+	}
+	deselectChip(the, port);
+}
+
+/* Either of `send` and `receive` may be NULL. */
+static void arrayFrame(xsMachine *the, SpiNorPort *port, xsSlot *head, xsSlot *send, xsSlot *receive)
+{
+	xsTry {
+		selectChip(the, port);
+		writeArray(the, port, head);
+		if (send)
+			writeArray(the, port, send);
+		if (receive)
+			readArray(the, port, receive);
+	}
+	xsCatch {
+		deselectAndRethrow(the, port);
+	}
+	deselectChip(the, port);
+}
+
+static xsSlot *optionalArgument(xsMachine *the, int index)
+{
+	return xsmcArgc > index && xsmcTest(xsArg(index)) ? &xsArg(index) : NULL;
+}
+
+void xs_spi_nor_beginFrame(xsMachine *the)
+{
+	SpiNorPort port;
+
+	openThis(the, &port);
+	xsTry {
+		selectChip(the, &port);
+		writeArray(the, &port, &xsArg(0));
+		xsmcCall_noResult(VAR_SPI, xsID_flush, NULL);
+	}
+	xsCatch {
+		deselectAndRethrow(the, &port);
+	}
+}
+
+void xs_spi_nor_readFrame(xsMachine *the)
+{
+	SpiNorPort port;
+
+	openThis(the, &port);
+	readArray(the, &port, &xsArg(0));
+}
+
+void xs_spi_nor_endFrame(xsMachine *the)
+{
+	SpiNorPort port;
+
+	openThis(the, &port);
+	deselectChip(the, &port);
 }
 
 void xs_spi_nor_transferFrame(xsMachine *the)
 {
-	uint8_t *window = openPort(the);
+	SpiNorPort port;
 
-	xsTry {
-		writeBytes(the, window, &xsArg(0));
-		if (xsmcArgc > 1 && xsmcTest(xsArg(1)))
-			writeBytes(the, window, &xsArg(1));
-		if (xsmcArgc > 2 && xsmcTest(xsArg(2)))
-			readBytes(the, window, &xsArg(2));
-	}
-	xsCatch {
-		deselectAndRethrow(the);
-	}
-	deselect(the);
+	openThis(the, &port);
+	arrayFrame(the, &port, &xsArg(0), optionalArgument(the, 1), optionalArgument(the, 2));
 }
 
 void xs_spi_nor_transferOpcode(xsMachine *the)
 {
-	uint8_t *window = openPort(the);
+	SpiNorPort port;
+	uint8_t opcode = (uint8_t)xsmcToInteger(xsArg(0)), bytes[3];
 	xsIntegerValue replyBytes = xsmcToInteger(xsArg(1)) & 3, reply = 0, i;
 
-	window[0] = (uint8_t)xsmcToInteger(xsArg(0));
-	xsTry {
-		callWithWindow(the, xsID_write, window, 1);
-		if (replyBytes)
-			callWithWindow(the, xsID_read, window, replyBytes);
-	}
-	xsCatch {
-		deselectAndRethrow(the);
-	}
-	deselect(the);
+	openThis(the, &port);
+	spiNorFrame(the, &port, &opcode, 1, NULL, 0, bytes, replyBytes);
 	for (i = 0; i < replyBytes; i++)
-		reply = (reply << 8) | window[i];
+		reply = (reply << 8) | bytes[i];
 	xsmcSetInteger(xsResult, reply);
 }
 
 void xs_spi_nor_readNew(xsMachine *the)
 {
-	uint8_t *window = openPort(the);
+	SpiNorPort port;
 
-	xsmcSetArrayBuffer(VAR_BUFFER, NULL, xsmcToInteger(xsArg(1)));
-	xsTry {
-		writeBytes(the, window, &xsArg(0));
-		readBytes(the, window, &VAR_BUFFER);
-	}
-	xsCatch {
-		deselectAndRethrow(the);
-	}
-	deselect(the);
-	xsmcNew(xsResult, xsGlobal, xsID_Uint8Array, &VAR_BUFFER, NULL);
+	openThis(the, &port);
+	xsmcSetArrayBuffer(xsResult, NULL, xsmcToInteger(xsArg(1)));
+	arrayFrame(the, &port, &xsArg(0), NULL, &xsResult);
+	VAR_SPARE = xsResult;
+	xsmcNew(xsResult, xsGlobal, xsID_Uint8Array, &VAR_SPARE, NULL);
 }

@@ -103,17 +103,11 @@ export const checks = {
 
   async hold() {
     const { chip } = plugIn("LE25S161", { image: bytes(64) });
-    const flash = await connect({ ...PINS, shared: true, manualSelect: true });
+    const flash = await connect({ ...PINS, shared: true });
     const stream = openStream(flash, 0, gpio(PINS.hold));
     const pieces = [...(await stream.read(32)), ...(await stream.read(32))];
     await stream.close();
-    await flash.close();
-    const shared = await connect({ ...PINS, shared: true });
-    return [
-      same(pieces, bytes(64)),
-      chip.stats.reads,
-      thrown(() => openStream(shared, 0, gpio(0))),
-    ];
+    return [same(pieces, bytes(64)), chip.stats.reads];
   },
 
   async softBus() {

@@ -5,8 +5,16 @@ import { board } from "./board.js";
 export * from "../../../dist/lib/src/common/bytes.js";
 export * from "../../../dist/lib/src/common/text.js";
 export * from "../../../dist/lib/targets/moddable/frames.js";
+export {
+  closeSpi,
+  finishOpening,
+  isInputOnly,
+  lastPort,
+  offeredRate,
+  portsInUse,
+} from "../../../dist/lib/targets/moddable/platform.js";
 
-export const isPico = () => board.pico;
+export const platform = () => (board.pico ? "pico" : "other");
 export const longestRead = () => (board.pico ? 255 : 0);
 export const microseconds = () => Math.floor(board.chip.clock.now());
 export const spin = (us) => board.chip.clock.delay(us);

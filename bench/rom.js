@@ -1,0 +1,35 @@
+/** The Pico's ROM for each choice of manifests: the apps in rom/. Alone: `node bench/rom.js`. */
+
+import { argv } from "node:process";
+import { fileURLToPath } from "node:url";
+import { findFirmware } from "../test/engines/pico/firmware.js";
+import { figure, section } from "./report.js";
+
+/** Each is measured above the bare app, unless it names another. */
+const ROWS = [
+  { app: "driver", title: "the driver and the four chips" },
+  { app: "settings", title: "with the settings" },
+  { app: "log", title: "with the log" },
+  { app: "log-settings", title: "with both", atMost: 205 },
+  { app: "updates", title: "with updates and the SDK's SHA-256" },
+  { app: "signed-updates", title: "with those and the P-256 verifier" },
+  { app: "files", title: "with files" },
+  { app: "all-io", title: "log and settings by the manifests with all of io" },
+  { app: "all-io", title: "  above an app that has all of io", above: "io" },
+];
+
+export function benchRom() {
+  section("ROM on the Pico, above an app with only manifest_base.json");
+  for (const { app, title, above = "bare", atMost } of ROWS) {
+    const [base, whole] = [above, app].map((name) => findFirmware(`bench/rom/${name}`));
+    const absent = base.absent ?? whole.absent;
+    if (absent) {
+      console.log(`  skipped ${title.trim()}: ${absent}`);
+      continue;
+    }
+    const added = whole.firmware.elf.romSize - base.firmware.elf.romSize;
+    figure(title, added / 1000, "KB", { atMost });
+  }
+}
+
+if (argv[1] === fileURLToPath(import.meta.url)) benchRom();

@@ -1,0 +1,91 @@
+/* The ESP32's forms of ../platform.ts. */
+
+#include "spi-nor-platform.h"
+
+#if SPI_NOR_ESP32
+
+#include "mc.xs.h"
+#include "driver/gpio.h"
+
+#if kCPUESP32C3 || kCPUESP32C6 || kCPUESP32H2 || kCPUESP32S2
+	#define LAST_PORT 1
+#else
+	#define LAST_PORT 2
+#endif
+
+#if kCPUESP32H2
+	#define SOURCE_HZ 48000000
+#else
+	#define SOURCE_HZ 80000000
+#endif
+
+/* The SDK's one buffer for all writes. It is there for as long as the SDK has a port set up. */
+extern uint32_t *gSPITransactionBuffer[];
+
+/*
+ * Only this call of the ESP-IDF gives a port's pins. Its own header is private, and includes others
+ * that the SDK does not put on the path. The record that it gives starts with the configuration.
+ */
+extern const spi_bus_config_t *spi_bus_get_attr(spi_host_device_t host);
+
+void xs_spi_nor_lastPort(xsMachine *the)
+{
+	xsmcSetInteger(xsResult, LAST_PORT);
+}
+
+void xs_spi_nor_isInputOnly(xsMachine *the)
+{
+	xsIntegerValue pin = xsmcToInteger(xsArg(0));
+	int exists = pin >= 0 && pin < GPIO_NUM_MAX && GPIO_IS_VALID_GPIO(pin);
+
+	xsmcSetBoolean(xsResult, exists && !GPIO_IS_VALID_OUTPUT_GPIO(pin));
+}
+
+void xs_spi_nor_portsInUse(xsMachine *the)
+{
+	int port;
+
+	xsmcVars(2);
+	xsmcSetNewArray(xsResult, 0);
+	for (port = SPI2_HOST; port < SOC_SPI_PERIPH_NUM; port++) {
+		const spi_bus_config_t *bus = spi_bus_get_attr(port);
+
+		if (!bus)
+			continue;
+		spiNorAddPort(the, bus->sclk_io_num, bus->miso_io_num, bus->mosi_io_num,
+			gSPITransactionBuffer[0] && port <= LAST_PORT);
+		xsmcSetInteger(xsVar(1), port);
+		xsmcSet(xsVar(0), xsID_port, xsVar(1));
+		xsmcSetBoolean(xsVar(1), !gSPITransactionBuffer[0]);
+		xsmcSet(xsVar(0), xsID_outsideSdk, xsVar(1));
+	}
+}
+
+/* The ESP-IDF takes the nearest fraction of the source, which may be above what was asked. */
+void xs_spi_nor_offeredRate(xsMachine *the)
+{
+	xsIntegerValue hz = xsmcToInteger(xsArg(0));
+
+	/* The SDK refuses these with a message of its own. */
+	if (hz < 1 || hz > 40000000)
+		xsResult = xsArg(0);
+	else
+		xsmcSetInteger(xsResult, SOURCE_HZ / ((SOURCE_HZ + hz - 1) / hz));
+}
+
+void xs_spi_nor_finishOpening(xsMachine *the)
+{
+	modSPIConfiguration config = spiNorConfiguration(the, &xsArg(0));
+
+	if (config && !config->spi_dev)
+		xsUnknownError("the ESP-IDF has refused it, and its log says why");
+	xsResult = xsArg(1);
+}
+
+void spiNorCheckBuffer(xsMachine *the, xsSlot *spi)
+{
+	if (!gSPITransactionBuffer[0] && spiNorConfiguration(the, spi))
+		xsUnknownError("opening a second SPI port has broken the first: put all devices on one");
+}
+
+#endif
