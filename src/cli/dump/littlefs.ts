@@ -6,15 +6,17 @@
  */
 
 import { SECTOR } from "../../storage/sizes.js";
-import { address, KIB, table } from "../display.js";
-import { overlap, type Extent } from "./extent.js";
+import { address, KIB, MIB, table } from "../display.js";
+import { FIRST_PAIR, MAGIC, MAGIC_OFFSET, type Pair } from "../littlefs/format.js";
 import {
-  MAGIC,
-  MAGIC_OFFSET,
+  HEAD_SIZE,
+  newestFirst,
+  opensFirstPair,
   readMetadata,
-  type Metadata,
   type Superblock,
-} from "./littlefs-metadata.js";
+} from "../littlefs/metadata.js";
+import { contentsOf, type Contents } from "./contents.js";
+import { overlap, type Extent } from "./extent.js";
 
 export interface FileSystem extends Extent {
   geometry: Superblock;
@@ -28,67 +30,119 @@ interface Mount extends Extent {
   complete: boolean;
 }
 
-const LEAST_BLOCK = 128;
-const LARGEST_BLOCK = 256 * KIB;
+/** As much of a metadata block as it takes to place a file system. */
+interface Link {
+  revision: number;
+  /** It holds the superblock, or nothing but the way to it. */
+  canBeFirst: boolean;
+  superblock?: Superblock;
+  tail?: Pair;
+}
 
-/** The block sizes that the superblocks in the dump state, wherever they are. */
-function blockSizesIn(dump: Buffer): Set<number> {
+const LEAST_BLOCK = 128;
+const LONGEST_FIRST_COMMIT = 256 * KIB;
+/** No real dump comes near these. They bound the time that any other can take. */
+const MOST_SUPERBLOCKS = 1024;
+const MOST_PASSES = 8;
+
+function* magicIn(bytes: Buffer): Generator<number> {
+  for (let at = bytes.indexOf(MAGIC); at >= 0; at = bytes.indexOf(MAGIC, at + MAGIC.length)) {
+    if ((at - MAGIC_OFFSET) % LEAST_BLOCK === 0) yield at - MAGIC_OFFSET;
+  }
+}
+
+/** The block sizes that the superblocks at `starts` state. */
+function blockSizesAt(dump: Contents, starts: number[]): Set<number> {
   const sizes = new Set<number>();
-  for (let at = dump.indexOf(MAGIC); at >= 0; at = dump.indexOf(MAGIC, at + MAGIC.length)) {
-    const start = at - MAGIC_OFFSET;
-    if (start % LEAST_BLOCK) continue;
-    const size = readMetadata(dump.subarray(start, start + LARGEST_BLOCK))?.superblock?.blockSize;
-    if (size && size >= LEAST_BLOCK && Number.isInteger(Math.log2(size))) sizes.add(size);
+  for (const start of starts.slice(0, MOST_SUPERBLOCKS)) {
+    // A device is slow, and a first commit seldom runs past its sector.
+    const stated = (length: number) => readMetadata(dump.bytesAt(start, length))?.superblock;
+    const size = (stated(SECTOR) ?? stated(LONGEST_FIRST_COMMIT))?.blockSize ?? 0;
+    if (size >= LEAST_BLOCK && Number.isInteger(Math.log2(size))) sizes.add(size);
   }
   return sizes;
 }
 
-/** The first pair holds the superblock, or nothing but the way to it. */
-function canBeFirst({ superblock, hasNames, tail }: Metadata): boolean {
-  return Boolean(superblock || (tail && !hasNames));
-}
+/** Tries starts with blocks of one size. */
+class Mounter {
+  private readonly links = new Map<number, Link | undefined>();
+  private bytesLeft: number;
 
-/** Revision counts wrap round. */
-function newestFirst(a: Metadata, b: Metadata): number {
-  return (b.revision - a.revision) | 0;
-}
-
-function mount(dump: Buffer, offset: number, blockSize: number): Mount | undefined {
-  const visited = new Set<number>();
-  const read = (block: number) => {
-    if (visited.has(block)) return [];
-    visited.add(block);
-    const start = offset + block * blockSize;
-    return readMetadata(dump.subarray(start, start + blockSize)) ?? [];
-  };
-  let geometry: Superblock | undefined;
-  let wholeBlocks = 0;
-  let pair = [0, 1].flatMap(read).filter(canBeFirst);
-  while (pair.length) {
-    const [{ superblock, tail }] = pair.sort(newestFirst);
-    // A file system that has grown says so in its last superblock only.
-    geometry = superblock ?? geometry;
-    wholeBlocks += pair.length;
-    if (!tail) break;
-    pair = tail.flatMap(read);
+  constructor(
+    private readonly dump: Contents,
+    private readonly blockSize: number,
+  ) {
+    this.bytesLeft = MOST_PASSES * Math.max(dump.size, MIB, blockSize);
   }
-  if (geometry?.blockSize !== blockSize || geometry.blockCount < 2) return;
-  const size = blockSize * geometry.blockCount;
-  return { offset, size, geometry, wholeBlocks, complete: pair.length > 0 };
+
+  private linkAt(start: number): Link | undefined {
+    if (start >= this.dump.size) return;
+    this.bytesLeft -= this.links.has(start) ? LEAST_BLOCK : this.blockSize;
+    if (this.bytesLeft < 0) throw new Error("it has too many places where littlefs could start");
+    if (!this.links.has(start)) this.links.set(start, this.readLink(start));
+    return this.links.get(start);
+  }
+
+  private readLink(start: number): Link | undefined {
+    const metadata = readMetadata(this.dump.bytesAt(start, this.blockSize));
+    if (!metadata) return;
+    const { revision, superblock, tail, entries } = metadata;
+    const canBeFirst = Boolean(superblock || (tail && !entries.length));
+    return { revision, canBeFirst, superblock, tail };
+  }
+
+  mount(offset: number): Mount | undefined {
+    const { dump, blockSize } = this;
+    const startOf = (block: number) => offset + block * blockSize;
+    const opens = (block: number) =>
+      startOf(block) < dump.size && opensFirstPair(dump.bytesAt(startOf(block), HEAD_SIZE));
+    if (!FIRST_PAIR.some(opens)) return;
+
+    const visited = new Set<number>();
+    const read = (block: number) => {
+      if (visited.has(block)) return [];
+      visited.add(block);
+      return this.linkAt(startOf(block)) ?? [];
+    };
+    let geometry: Superblock | undefined;
+    let wholeBlocks = 0;
+    let pair = FIRST_PAIR.flatMap(read).filter((link) => link.canBeFirst);
+    while (pair.length) {
+      const [{ superblock, tail }] = pair.sort(newestFirst);
+      // A file system that has grown says so in its last superblock only.
+      geometry = superblock ?? geometry;
+      wholeBlocks += pair.length;
+      if (!tail) break;
+      pair = tail.flatMap(read);
+    }
+    if (geometry?.blockSize !== blockSize || geometry.blockCount < 2) return;
+    const size = blockSize * geometry.blockCount;
+    return { offset, size, geometry, wholeBlocks, complete: pair.length > 0 };
+  }
 }
 
-/** `stores` are the dump's other regions, which help to place a damaged file system. */
-export function findFileSystems(dump: Buffer, stores: Extent[]): FileSystem[] {
+/**
+ * `stores` are the dump's other regions, which help to place a damaged file system. `marked` are
+ * the sectors that have the word, for a device: it is then asked only for the first bytes of each
+ * sector, and for metadata.
+ */
+export function findFileSystems(
+  source: Contents | Buffer,
+  stores: Extent[],
+  marked?: number[],
+): FileSystem[] {
+  const dump = Buffer.isBuffer(source) ? contentsOf("", source) : source;
   const mounts: Mount[] = [];
-  for (const blockSize of blockSizesIn(dump)) {
-    for (let offset = 0; offset < dump.length; offset += SECTOR) {
-      const mounted = mount(dump, offset, blockSize);
+  for (const blockSize of blockSizesAt(dump, marked ?? [...magicIn(dump.bytesAt(0, dump.size))])) {
+    const mounter = new Mounter(dump, blockSize);
+    for (let offset = 0; offset < dump.size; offset += SECTOR) {
+      const mounted = mounter.mount(offset);
       if (mounted) mounts.push(mounted);
     }
   }
 
   const fits = (place: Extent) =>
-    place.offset + place.size <= dump.length && !stores.some((store) => overlap(store, place));
+    place.offset + place.size <= dump.size && !stores.some((store) => overlap(store, place));
   const likeliestFirst = (a: Mount, b: Mount) =>
     b.wholeBlocks - a.wholeBlocks ||
     Number(b.complete) - Number(a.complete) ||
