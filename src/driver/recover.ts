@@ -13,9 +13,9 @@ import { READ_ID, READ_STATUS, STATUS_BUSY, WAKE, WRITE_DISABLE } from "./opcode
 import { polling } from "./waiting.js";
 
 /** The longest power-up and wake-up time of any of the chips. */
-const SETTLE_TIME = 500;
+export const SETTLE_TIME = 500;
 /** A live chip's status can read FFh during a status write, which takes 100 ms at most. */
-const LONGEST_FF_STATUS = 100e3;
+export const LONGEST_FF_STATUS = 100e3;
 const FIRST_POLL = 8e3;
 
 /** @internal */

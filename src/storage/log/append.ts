@@ -16,6 +16,7 @@ import {
   DATA,
   encodeRecord,
   HEADER_SIZE,
+  LONG_RUN,
   MAX_DATA,
   RECORDS_END,
   RECORDS_START,
@@ -26,8 +27,6 @@ import { mounting } from "./mount.js";
 import type { Ring } from "./ring.js";
 import { checkingExpendable, giveUp, nextSequence, preparingSpare } from "./sector.js";
 
-/** After this many records, a run is long enough to be worth losing part of a page at a restart. */
-const LONG_RUN = 32;
 /** A batch is written this many bytes at a time. */
 const BATCH_BYTES = 1024;
 /** Bounds the time of a step. */

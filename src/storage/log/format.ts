@@ -29,8 +29,15 @@ export const FAILED_TWICE = 1;
 /** The first byte of the page map has this value once the next sector's erase may have begun. */
 export const EVICTING = 0x5a;
 
-const SHORT_OVERHEAD = 10;
-const LONG_OVERHEAD = 18;
+/** After this many records, a run is long enough to be worth losing part of a page at a restart. */
+export const LONG_RUN = 32;
+/** Damaged and retired sectors can mislead the search, so it ends on this many sound, older ones. */
+export const OLDER_SECTORS = 4;
+/** Even two failures may have been one long sag of the supply, so no sector is retired for good. */
+export const LAPS_BETWEEN_TESTS = 16;
+
+export const SHORT_OVERHEAD = 10;
+export const LONG_OVERHEAD = 18;
 export const MAX_DATA = RECORDS_END - RECORDS_START - LONG_OVERHEAD;
 
 /** The byte of a record that has SHORT, QUICK and the kind. */

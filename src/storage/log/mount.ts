@@ -4,13 +4,17 @@ import { isBlank } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { goOn, type Task, type TaskOf } from "../../jobs/task.js";
 import { checkingBlank } from "../checked.js";
-import { EVICTING, HEADER_SIZE, MAP_SIZE, RECORDS_END, type Header } from "./format.js";
+import {
+  EVICTING,
+  HEADER_SIZE,
+  MAP_SIZE,
+  OLDER_SECTORS,
+  RECORDS_END,
+  type Header,
+} from "./format.js";
 import type { Ring } from "./ring.js";
 import { surveying, useSector, type Survey } from "./survey.js";
 import { checkingUnused, markingUnused } from "./unused.js";
-
-/** Damaged and retired sectors can mislead the search, so it ends on this many sound, older ones. */
-const OLDER_SECTORS = 4;
 
 /** @internal */
 interface Mount extends Task {

@@ -9,6 +9,7 @@ import {
   FAILED_TWICE,
   FRAMING,
   HEADER_SIZE,
+  LAPS_BETWEEN_TESTS,
   LOG_MAGIC,
   MAP_SIZE,
   MAX_FAILURES,
@@ -16,9 +17,6 @@ import {
   type Header,
   type State,
 } from "./format.js";
-
-/** Even two failures may have been one long sag of the supply, so no sector is retired for good. */
-const LAPS_BETWEEN_TESTS = 16;
 
 /**
  * What is known of an open log. Sectors are used strictly in turn: sequence number n lives in
