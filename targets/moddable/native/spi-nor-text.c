@@ -12,8 +12,6 @@
 	#error "spi-nor expects XS to keep its strings as UTF-8, as it does on every board"
 #endif
 
-#define REPLACEMENT 0xfffd
-
 /* Gives the next character, and moves `at` past it. */
 typedef xsIntegerValue (*Reader)(const uint8_t **at, const uint8_t *end);
 
@@ -25,12 +23,19 @@ static xsIntegerValue readByte(const uint8_t **at, const uint8_t *end)
 static xsIntegerValue readUtf8(const uint8_t **at, const uint8_t *end)
 {
 	uint8_t lead = c_read8((*at)++);
-	int trailing = lead < 0xc0 ? 0 : lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;
-	xsIntegerValue code = trailing ? lead & (0x3f >> trailing) : lead;
+	const uint8_t *next = *at;
+	int trailing = lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;
+	xsIntegerValue code = lead & (0x3f >> trailing);
 
-	for (; trailing && *at < end && (c_read8(*at) & 0xc0) == 0x80; trailing--)
-		code = (code << 6) | (c_read8((*at)++) & 0x3f);
-	return !trailing && (lead & 0xc0) != 0x80 && code <= 0x10ffff ? code : REPLACEMENT;
+	if (lead < 0xc2 || lead > 0xf4)
+		return lead;
+	for (; trailing && next < end && (c_read8(next) & 0xc0) == 0x80; trailing--)
+		code = (code << 6) | (c_read8(next++) & 0x3f);
+	/* A byte that starts no valid sequence is Latin-1. */
+	if (trailing || code > 0x10ffff)
+		return lead;
+	*at = next;
+	return code;
 }
 
 static void stringFromBytes(xsMachine *the, Reader read)
