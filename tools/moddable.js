@@ -3,7 +3,9 @@ import { lib } from "./entry-points.js";
 import { FULL, LITE } from "./moddable-entry-points.js";
 import { arrowFunctions } from "./moddable/arrows.js";
 import { inlineConstants } from "./moddable/constants.js";
+import { withoutDate } from "./moddable/dates.js";
 import { chunkManifests } from "./moddable/manifests.js";
+import { shortNames } from "./moddable/minify.js";
 import { nativeFiles, nativeFunctions } from "./moddable/native.js";
 import { typings } from "./moddable/typings.js";
 
@@ -42,10 +44,12 @@ const edition = (entries, folder, output) => ({
   external: (specifier) => !specifier.startsWith(".") && !isAbsolute(specifier),
   plugins: [
     nativeFunctions(`${folder}/native`),
+    withoutDate,
     inlineConstants,
     bareSpecifiers,
     frozenConstants,
     arrowFunctions,
+    shortNames,
     chunkManifests,
     typings,
   ],
@@ -54,7 +58,7 @@ const edition = (entries, folder, output) => ({
     format: "es",
     chunkFileNames: `${folder}/[name].js`,
     hoistTransitiveImports: false,
-    minifyInternalExports: false,
+    minifyInternalExports: !process.env.READABLE,
     ...output,
   },
 });

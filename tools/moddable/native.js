@@ -14,6 +14,7 @@ export const NATIVE = "spi-nor/internal/driver/native";
 const WITH_C = [
   "src/common/bytes.js",
   "src/common/text.js",
+  "targets/moddable/dates.js",
   "targets/moddable/frames.js",
   "targets/moddable/platform.js",
 ];

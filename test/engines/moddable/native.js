@@ -4,6 +4,7 @@ import { board } from "./board.js";
 
 export * from "../../../dist/lib/src/common/bytes.js";
 export * from "../../../dist/lib/src/common/text.js";
+export * from "../../../dist/lib/targets/moddable/dates.js";
 export * from "../../../dist/lib/targets/moddable/frames.js";
 export {
   closeSpi,
