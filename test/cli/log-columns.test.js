@@ -86,7 +86,7 @@ describe("cli: log export, in columns", () => {
       [
         "time,t,ok,data.time,a.x,a.y.0,a.y.1,value,'=cmd\\u001b,misfit,hex,text",
         "0,-1.5,false,9,,,,,,,,",
-        "1,-2.5,,,,1,{},,,,,",
+        "1,-2.50,,,,1,{},,,,,",
         '2,,,,,,,,,not JSON,0x7b2274223a,"{""t"":"',
         "3,,,,,,,4,,,,",
         `4,,,,,,,,,two values for the column a.x,0x${Buffer.from(JSON.stringify(records[4][1])).toString("hex")},"{""a.x"":1,""a"":{""x"":2}}"`,

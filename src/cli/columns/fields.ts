@@ -2,7 +2,17 @@
 
 import { isUtf8 } from "node:buffer";
 import { count } from "../display.js";
-import { columnName, type Cell, type Decoder, type Row } from "./row.js";
+import {
+  columnName,
+  namesOf,
+  numberCell,
+  SKIPPED,
+  type Cell,
+  type Decoder,
+  type Numeral,
+  type Row,
+} from "./row.js";
+import { parseScale } from "./scale.js";
 
 interface Type {
   /** Without one, the field takes the rest of the record. */
@@ -12,27 +22,35 @@ interface Type {
 }
 
 interface NumberType extends Type {
-  read(record: Buffer, at: number, size: number): number | bigint;
+  read(record: Buffer, at: number, size: number): number | Numeral;
 }
 
 interface Field extends Type {
   name: string;
 }
 
-const SKIPPED = "_";
+export const FIELDS_HELP = `
+Each of --fields is name:type, and a record fits if it has exactly their length.
+  u8, i8                   one byte, unsigned or signed
+  u16le, i24be, u32le ...  an integer of 16, 24, 32 or 64 bits; le is little-
+                           endian, as typed arrays are on these boards, and be
+                           big-endian, as DataView is by default
+  f32le, f64be             a float, in either byte order
+  /100, *0.0625, /10-40    after a number's type: a scale, then an offset; put a
+                           list with * in quotes
+  text8, hex6              so many bytes, as UTF-8 up to the first zero or as hex
+  text, hex                the rest of the record, as the last field
+  _ as the name            bytes to skip: _:u8 for padding, _:hex for the rest`;
 
 /** The fewest digits that give the same float: 21.3, and not 21.299999237060547. */
 function shortestFloat(value: number): number {
+  // Zeros in place of a whole number's last digits would read as its value.
+  if (Number.isSafeInteger(value)) return value;
   for (let digits = 6; digits <= 9; digits++) {
     const rounded = Number(value.toPrecision(digits));
     if (Math.fround(rounded) === value) return rounded;
   }
   return value;
-}
-
-/** A plain number wherever that is exact. */
-function narrow(value: bigint): number | bigint {
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 const NUMBER_TYPES = new Map<string, NumberType>([
@@ -46,8 +64,8 @@ for (const order of ["LE", "BE"] as const) {
     add("u", size, (record, at) => record[`readUInt${order}`](at, size));
     add("i", size, (record, at) => record[`readInt${order}`](at, size));
   }
-  add("u", 8, (record, at) => narrow(record[`readBigUInt64${order}`](at)));
-  add("i", 8, (record, at) => narrow(record[`readBigInt64${order}`](at)));
+  add("u", 8, (record, at) => numberCell(String(record[`readBigUInt64${order}`](at))));
+  add("i", 8, (record, at) => numberCell(String(record[`readBigInt64${order}`](at))));
   add("f", 4, (record, at) => shortestFloat(record[`readFloat${order}`](at)));
   add("f", 8, (record, at) => record[`readDouble${order}`](at));
 }
@@ -63,35 +81,9 @@ function readHex(record: Buffer, at: number, size: number): string {
   return size ? `0x${record.toString("hex", at, at + size)}` : "";
 }
 
-const DECIMAL = String.raw`\d*\.?\d+(?:e-?\d+)?`;
-const SCALING = new RegExp(`^(?:([*/])(-?${DECIMAL}))?([+-]${DECIMAL})?$`);
-
-const SURE_DIGITS = 15;
-
-/** Rounded to the digits that a double is sure of, so that 2155 × 0.01 is 21.55. */
-function roundedSum(product: number, offset: number): number {
-  const sum = product + offset;
-  if (Number.isInteger(sum) || !Number.isFinite(sum)) return sum;
-  const largest = Math.max(Math.abs(product), Math.abs(offset));
-  const cancelled = Math.max(Math.ceil(Math.log10(largest / Math.abs(sum))), 0);
-  return cancelled < SURE_DIGITS ? Number(sum.toPrecision(SURE_DIGITS - cancelled)) : 0;
-}
-
-function scaled(type: NumberType, scaling: string): Type {
-  const match = SCALING.exec(scaling);
-  const factor = Number(match?.[2] ?? 1);
-  const offset = Number(match?.[3] ?? 0);
-  if (!match || !factor || !Number.isFinite(factor + offset)) {
-    throw new Error(`"${scaling}" is no scale; write it as /100, *0.0625 or /10-40`);
-  }
-  const divides = match[1] === "/";
-  return {
-    size: type.size,
-    read(record, at, size) {
-      const raw = Number(type.read(record, at, size));
-      return roundedSum(divides ? raw / factor : raw * factor, offset);
-    },
-  };
+function scaled({ size, read }: NumberType, scaling: string): Type {
+  const scale = parseScale(scaling);
+  return { size, read: (record, at, length) => scale(read(record, at, length)) };
 }
 
 function parseType(text: string): Type {
@@ -119,16 +111,15 @@ function parseField(text: string): Field {
 }
 
 export class FieldDecoder implements Decoder {
-  readonly names = new Set<string>();
+  readonly names: Set<string>;
   private readonly fields: Field[];
   private readonly fixedSize: number;
   private readonly takesRest: boolean;
 
   constructor(list: string) {
     this.fields = list.split(",").map(parseField);
+    this.names = namesOf(this.fields.map(({ name }) => name));
     for (const [index, { name, size }] of this.fields.entries()) {
-      if (this.names.has(name)) throw new Error(`"${name}" is given twice`);
-      if (name !== SKIPPED) this.names.add(name);
       if (!size && index < this.fields.length - 1) {
         throw new Error(`"${name}" takes the rest of the record; put it last, or give it a length`);
       }

@@ -1,16 +1,43 @@
 /** JSON records name their own columns. */
 
 import { isUtf8 } from "node:buffer";
-import { columnName, type Cell, type Decoder, type Row } from "./row.js";
+import { columnName, numberCell, Numeral, type Cell, type Decoder, type Row } from "./row.js";
 
 /** Keys that differ from record to record would otherwise make a table without end. */
 const MAX_COLUMNS = 1000;
 /** The name of a record that is not an object. */
 const BARE = "value";
 
+/** The ways to spell a number that a double does not print again: long, padded, or with a power. */
+const MAY_CHANGE = /[\d.]{16}|\.\d*0(?!\d)|\d[eE]|0\.0{6}|-0(?![.\d])/;
+const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g;
+
+/** JSON.parse gives no number's text before Node 21, so a copy with them in quotes is parsed too. */
+function parseExactly(text: string): unknown {
+  const value = JSON.parse(text);
+  if (!MAY_CHANGE.test(text)) return value;
+  const quoted = text.replace(STRING_OR_NUMBER, (token) =>
+    token[0] === '"' ? token : `"${token}"`,
+  );
+  return withDigits(value, JSON.parse(quoted));
+}
+
+function withDigits(value: unknown, spelled: unknown): unknown {
+  if (typeof value === "number") return numberCell(spelled as string);
+  if (!hasMembers(value)) return value;
+  for (const key of Object.keys(value)) {
+    value[key] = withDigits(value[key], (spelled as typeof value)[key]);
+  }
+  return value;
+}
+
+function hasMembers(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !(value instanceof Numeral);
+}
+
 /** Inner values get dotted names: `accel.x`, `samples.0`. */
 function flatten(name: string, value: unknown, into: [string, Cell][]): void {
-  if (typeof value !== "object" || value === null) return void into.push([name, value as Cell]);
+  if (!hasMembers(value)) return void into.push([name, value as Cell]);
   const members = Object.entries(value);
   if (!members.length) into.push([name, JSON.stringify(value)]);
   for (const [key, inner] of members) flatten(`${name}.${key}`, inner, into);
@@ -30,7 +57,7 @@ export class JsonDecoder implements Decoder {
     if (value === undefined) return { misfit: "not JSON" };
 
     const entries: [string, Cell][] = [];
-    if (typeof value === "object" && value !== null && !Array.isArray(value)) {
+    if (hasMembers(value) && !Array.isArray(value)) {
       for (const [key, inner] of Object.entries(value)) flatten(key, inner, entries);
     } else flatten(BARE, value, entries);
 
@@ -52,7 +79,7 @@ export class JsonDecoder implements Decoder {
   private parse(data: Uint8Array): unknown {
     if (!isUtf8(data)) return;
     try {
-      return JSON.parse(this.utf8.decode(data));
+      return parseExactly(this.utf8.decode(data));
     } catch {
       return;
     }

@@ -4,8 +4,9 @@ import { examples, jsonOption } from "../arguments.js";
 import { JsonDecoder } from "../columns/json.js";
 import type { Decoder } from "../columns/row.js";
 import { count, shorten } from "../display.js";
-import { Dump, nameOf } from "../dump/dump.js";
+import { nameOf, type Dump } from "../dump/dump.js";
 import { readLog, type LogVisitor, type Range } from "../dump/log.js";
+import { withDump } from "../dump/source.js";
 import { about } from "../failure.js";
 import { checkOutputs, writeOutput } from "../files.js";
 import { addLogOptions, emptyRangeProblems, rangeOf, type LogOptions } from "../log-options.js";
@@ -58,10 +59,8 @@ function secondsHint(times: number[], { timeUnit }: Options): string[] {
   return ["if its times are seconds since 1970, --time-unit s shows them as dates"];
 }
 
-async function plotLog(path: string, options: Options, range: Range, terminal: Terminal) {
+async function plotLog(dump: Dump, options: Options, range: Range, terminal: Terminal) {
   const { output, only, byRecord, timeUnit } = options;
-  const dump = new Dump(path);
-  checkOutputs([output], [path]);
   const found = dump.selectOne("log", options.offset);
 
   const decoder = options.fields ?? new JsonDecoder();
@@ -118,8 +117,10 @@ export function addLogPlot(parent: Command, terminal: Terminal): void {
         "log plot dump.bin --fields temp:i16le/100,humidity:u8 -o log.svg",
       ),
     )
-    .action((path: string, options: Options, command: Command) => {
+    .action((path: string | undefined, options: Options, command: Command) => {
       if (options.json && !options.output) command.error("--json needs -o for the picture");
-      return plotLog(path, options, rangeOf(options, command), terminal);
+      const range = rangeOf(options, command);
+      checkOutputs([options.output], [path]);
+      return withDump(path, options, terminal, (dump) => plotLog(dump, options, range, terminal));
     });
 }

@@ -1,13 +1,19 @@
-/** Log records as CSV and JSON Lines. The hex is exact; the text is there for reading. */
+/** Log records as the lines of an export. The hex is exact; the text is there for reading. */
 
 import { isUtf8 } from "node:buffer";
-import { stringify } from "csv-stringify/sync";
-import type { Cell } from "../columns/row.js";
+import { Numeral, type Cell } from "../columns/row.js";
 import { hex } from "../display.js";
-import { printable, toJson } from "../escape.js";
+import { printable } from "../escape.js";
 
 /** One value for each column. A record has none where it is undefined. */
 export type Line = (Cell | Uint8Array | undefined)[];
+
+/** For one export: `encode` is called for each batch of lines in turn. */
+export interface RecordFormat {
+  heading(names: string[]): string;
+  encode(names: string[], lines: Line[]): string;
+  ending?: string;
+}
 
 /** Tab, line feed, carriage return, and the escape that starts a colour. */
 const CONTROLS_IN_TEXT = [0x09, 0x0a, 0x0d, 0x1b];
@@ -17,48 +23,44 @@ export function textOf(data: Uint8Array): string | undefined {
   return isText && isUtf8(data) ? Buffer.from(data).toString() : undefined;
 }
 
-/** A string such as `toFixed` gives. */
-const NEGATIVE_NUMBER = /^-\d+(\.\d+)?$/;
-
-function csvCell(value: Line[number], name?: string) {
-  // Without the prefix a spreadsheet would make numbers of 0012 and 1e10.
-  if (value instanceof Uint8Array) return value.length ? `0x${hex(value)}` : "";
-  if (typeof value === "boolean") return String(value);
-  if (typeof value !== "string") return value;
-  // A reading must not get the mark that defuses a formula, or its column would turn into text.
-  if (name !== "text" && NEGATIVE_NUMBER.test(value)) return Number(value);
-  return printable(value.replaceAll("\r\n", "\n"), "\t\n");
+function jsonOf(value: Exclude<Line[number], undefined>): string {
+  if (value instanceof Uint8Array) return `"${hex(value)}"`;
+  if (typeof value !== "number" && !(value instanceof Numeral)) return JSON.stringify(value);
+  const digits = String(value);
+  // In quotes if JSON has no such number, or if most who read JSON would round its whole part.
+  const isRounded = /^-?\d{16}/.test(digits) && Math.abs(Number(digits)) > Number.MAX_SAFE_INTEGER;
+  return isRounded || !Number.isFinite(Number(digits)) ? `"${digits}"` : digits;
 }
 
-function csvRows(names: string[], lines: Line[]): string {
-  const rows = lines.map((line) => line.map((value, index) => csvCell(value, names[index])));
-  return stringify(rows, {
-    escape_formulas: true,
-    // Some spreadsheets also split at these, which would let a formula start a cell.
-    quoted_match: /[;\t]/,
+/** Put together here, because JSON.stringify cannot write a number with given digits. */
+function jsonObjects(names: string[], lines: Line[]): string[] {
+  const keys = names.map((name) => `${JSON.stringify(name)}:`);
+  return lines.map((line) => {
+    const members = line.flatMap((value, at) =>
+      value === undefined ? [] : keys[at] + jsonOf(value),
+    );
+    return printable(`{${members.join(",")}}`);
   });
 }
 
-function jsonValue(value: Line[number]) {
-  if (value instanceof Uint8Array) return hex(value);
-  const isBeyondJson =
-    typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value));
-  return isBeyondJson ? String(value) : value;
-}
-
-function jsonLines(names: string[], lines: Line[]): string {
-  const objectOf = (line: Line) => {
-    // Without a prototype, "__proto__" is an ordinary key.
-    const object = Object.create(null);
-    line.forEach((value, index) => {
-      if (value !== undefined) object[names[index]] = jsonValue(value);
-    });
-    return object;
+export function jsonLinesFormat(): RecordFormat {
+  return {
+    heading: () => "",
+    encode: (names, lines) =>
+      jsonObjects(names, lines)
+        .map((object) => `${object}\n`)
+        .join(""),
   };
-  return lines.map((line) => `${toJson(objectOf(line))}\n`).join("");
 }
 
-export const RECORD_FORMATS = {
-  csv: { heading: (names: string[]) => csvRows([], [names]), encode: csvRows },
-  jsonl: { heading: () => "", encode: jsonLines },
-};
+export function jsonArrayFormat(): RecordFormat {
+  let written = 0;
+  return {
+    heading: () => "[",
+    encode: (names, lines) =>
+      jsonObjects(names, lines)
+        .map((object) => `${written++ ? "," : ""}\n${object}`)
+        .join(""),
+    ending: "\n]\n",
+  };
+}
