@@ -1,0 +1,146 @@
+import { fail } from "../../common/errors.js";
+import { fromJson, toJson } from "../../common/json.js";
+import { decodeText } from "../../common/text.js";
+import { checkType, flagOf, optionalCallback, optionsOf, type Data } from "../../common/values.js";
+import { CURSOR, FIRST_ID } from "../../storage/log/format.js";
+import type { DataAs } from "../../storage/log/read.js";
+import type { LogRecord } from "../../storage/log/walk.js";
+import { SECTOR } from "../../storage/sizes.js";
+import { refuseOption, type Flash } from "../flash.js";
+import { deviceFor } from "../store.js";
+import { append, note, refresh } from "./append.js";
+import { begin, end } from "./mount.js";
+import type { Ring } from "./ring.js";
+import { walk } from "./walk.js";
+import { wipe } from "./wipe.js";
+
+export type { LogRecord };
+
+export interface LogOptions {
+  /** "refuse" overwrites only records that are cleared, or at or below the cursor. */
+  whenFull?: "overwrite" | "refuse";
+}
+
+/** The bounds are inclusive. */
+export interface LogRange<As extends keyof DataAs = "bytes"> {
+  fromId?: number;
+  toId?: number;
+  newestFirst?: boolean;
+  as?: As;
+  /** Called for each stretch that holds no whole record, with the id at which it starts. */
+  onDamage?(id: number): unknown;
+}
+
+export interface Log {
+  /** The id up to which records are uploaded: 0 until `setCursor` says otherwise. */
+  readonly cursor: number;
+  /** Gives the id of the record, which is then durable. `time` is any finite number, or else now in ms. */
+  append(data: Data, time?: number): number;
+  appendJSON(value: unknown, time?: number): number;
+  /** Returning false from `visit` stops. It may make any call, and what it appends is not visited. */
+  forEach<As extends keyof DataAs = "bytes">(
+    visit: (record: LogRecord<DataAs[As]>) => unknown,
+    range?: LogRange<As>,
+  ): void;
+  setCursor(id: number): void;
+  /** Drops every record. Ids go on rising. */
+  clear(): void;
+}
+
+function forEach(
+  ring: Ring,
+  visit: (record: LogRecord<never>) => unknown,
+  given?: LogRange<keyof DataAs>,
+): void {
+  const range = optionsOf(given, "range");
+  const as = range.as || "bytes";
+  const fromId = range.fromId ?? 0;
+  const toId = range.toId ?? Infinity;
+  const onDamage = optionalCallback(range.onDamage, "onDamage");
+  const newestFirst = flagOf(range.newestFirst, "newestFirst");
+  checkType(visit, "function", "visit");
+  checkType(fromId, "number", "fromId");
+  checkType(toId, "number", "toId");
+  refuseOption(range, "fromTime");
+  refuseOption(range, "toTime");
+  if (!["bytes", "text", "json"].includes(as)) fail("ARGUMENT", 'as is "bytes", "text" or "json"');
+
+  const visitDecoded = (record: LogRecord<unknown>) => {
+    const text = decodeText(record.data as Uint8Array);
+    record.data = as === "json" ? fromJson(text) : text;
+    if (record.data !== undefined) return visit(record as LogRecord<never>);
+    if (!onDamage) fail("CORRUPT", `record ${record.id} is not JSON; onDamage would skip it`);
+    onDamage(record.id);
+  };
+  begin(ring);
+  walk(
+    ring,
+    fromId || 0,
+    toId,
+    as === "bytes" ? (visit as typeof visitDecoded) : visitDecoded,
+    onDamage,
+    newestFirst,
+  );
+  end(ring);
+}
+
+function setCursor(ring: Ring, id: number): void {
+  checkType(id, "number", "id");
+  refresh(ring);
+  if (Math.floor(id) !== id || id < 0 || id >= ring.nextId) fail("RANGE", `no record ${id}`);
+  begin(ring);
+  if (id !== ring.notedCursor) note(ring, CURSOR, (ring.uploaded = id));
+  ring.notedCursor = id;
+  end(ring);
+}
+
+function start(
+  flash: Flash,
+  offset: number,
+  size: number,
+  options?: LogOptions,
+  erases?: boolean,
+): Log {
+  const given = optionsOf(options);
+  const whenFull = given.whenFull || "overwrite";
+  if (whenFull !== "overwrite" && whenFull !== "refuse")
+    fail("ARGUMENT", 'whenFull is "overwrite" or "refuse"');
+  const ring = {
+    device: deviceFor(flash, offset, size),
+    identity: {},
+    regionStart: offset,
+    regionSize: size,
+    sectorCount: size / SECTOR,
+    refuses: whenFull === "refuse",
+    runLength: 0,
+  } as Ring;
+  if (erases) wipe(ring);
+  else refresh(ring);
+
+  return {
+    append: (data, time) => append(ring, data, time),
+    appendJSON: (value, time) => append(ring, toJson(value), time),
+    forEach: (visit, range) => forEach(ring, visit, range),
+    setCursor: (id) => setCursor(ring, id),
+    clear() {
+      begin(ring);
+      note(ring, FIRST_ID, (ring.firstId = ring.nextId));
+      end(ring);
+    },
+    get cursor() {
+      // A chip that is asleep stays so, unless the cursor has to be read anew.
+      if (!ring.device.user || ring.device.current[offset] !== ring.identity) refresh(ring);
+      return ring.uploaded;
+    },
+  };
+}
+
+/** Opens the log in `size` bytes from `offset` on, or starts one if they are blank. */
+export function openLog(flash: Flash, offset: number, size: number, options?: LogOptions): Log {
+  return start(flash, offset, size, options);
+}
+
+/** Erases whatever those bytes hold, and starts a new log in them. */
+export function formatLog(flash: Flash, offset: number, size: number, options?: LogOptions): Log {
+  return start(flash, offset, size, options, true);
+}

@@ -1,0 +1,149 @@
+import { codeOf, fail } from "../../common/errors.js";
+import { fromJson, toJson } from "../../common/json.js";
+import { binaryString, decodeText } from "../../common/text.js";
+import type { Data } from "../../common/values.js";
+import { JOURNAL_HEADER, MAX_PAYLOAD } from "../../storage/journal/format.js";
+import {
+  encodeEntry,
+  encodeKey,
+  nameAt,
+  valueAt,
+  type Value,
+} from "../../storage/settings/entries.js";
+import { SECTOR } from "../../storage/sizes.js";
+import type { Flash } from "../flash.js";
+import { deviceFor, eraseSectors, tryTwice } from "../store.js";
+import { takeTurn } from "../turn.js";
+import { change, rewrite } from "./change.js";
+import { mount } from "./mount.js";
+import { load, type Table } from "./table.js";
+
+const MOST_TRIES = 3;
+
+export interface Settings {
+  get(key: string): Value | undefined;
+  /** A string comes back as a string, and anything else as a Uint8Array. Durable once it returns. */
+  set(key: string, value: Data): void;
+  /** Parses the key's text. Gives `undefined` if the key has no value. */
+  getJSON<T = unknown>(key: string): T | undefined;
+  setJSON(key: string, value: unknown): void;
+  delete(key: string): void;
+  /** The keys, in the order of their UTF-8 bytes. */
+  list(): string[];
+}
+
+/**
+ * A write that failed, or an entry that no longer reads, may be a passing fault. It is dealt with
+ * as a power cut is: the flash is read anew, and the work starts over.
+ */
+function inTurn<T>(table: Table, work: () => T): T {
+  const device = table.device;
+  takeTurn(device);
+  for (let tries = 1; ; tries++) {
+    try {
+      if (tries > 1 || device.current[table.regionStart] !== table.identity) mount(table);
+      const result = work();
+      device.user = device.current[table.regionStart] = table.identity;
+      return result;
+    } catch (failure) {
+      if (tries === MOST_TRIES || codeOf(failure) !== "VERIFY") throw failure;
+    }
+  }
+}
+
+function get(table: Table, key: string): Value | undefined {
+  const name = binaryString(encodeKey(key));
+  return inTurn(table, () => {
+    const row = table.keyNames.indexOf(name);
+    return table.spans[row] ? valueAt(load(table, row), 0) : undefined;
+  });
+}
+
+function getJson(table: Table, key: string): unknown {
+  const value = get(table, key);
+  if (value === undefined) return value;
+  const result = fromJson(typeof value === "string" ? value : decodeText(value));
+  return result === undefined ? fail("CORRUPT", `the value of "${key}" is not JSON`) : result;
+}
+
+/** Without a value it deletes the key. */
+function put(table: Table, key: string, value?: Data): void {
+  const entry = encodeEntry(key, value);
+  if (entry.length > MAX_PAYLOAD) fail("RANGE", `one change holds ${MAX_PAYLOAD} bytes at most`);
+  inTurn(table, () => change(table, entry));
+}
+
+/** Sorts by insertion, since Espruino's own sort can use up its stack. */
+function list(table: Table): string[] {
+  const names: string[] = [];
+  const keys: string[] = [];
+  table.spans.forEach((span, row) => {
+    if (!span) return;
+    const name = table.keyNames[row];
+    let at = names.length;
+    while (at && names[at - 1] > name) at--;
+    names.splice(at, 0, name);
+    keys.splice(at, 0, decodeText(nameAt(load(table, row), 0)));
+  });
+  return keys;
+}
+
+/**
+ * An erase that is cut short can lose the later records and leave the earlier, so an empty bank is
+ * put in force first. Other data, or settings that cannot be written to, have no state to keep.
+ */
+function wipe(table: Table): void {
+  let keptFrom = table.regionStart;
+  let keptTo = keptFrom;
+  takeTurn(table.device);
+  tryTwice(() => {
+    mount(table);
+    if (!table.generation) return;
+    table.spans = [];
+    rewrite(table);
+    keptFrom = table.bank;
+    keptTo = keptFrom + table.bankSize;
+  });
+  eraseSectors(table.device, table.regionStart, keptFrom);
+  eraseSectors(table.device, keptTo, table.regionStart + table.regionSize);
+  table.wiped = true;
+}
+
+function start(flash: Flash, offset: number, size: number, erases?: boolean): Settings {
+  const device = deviceFor(flash, offset, size);
+  const bankSize = Math.floor(size / SECTOR / 2) * SECTOR;
+  const table = {
+    device,
+    identity: {},
+    regionStart: offset,
+    regionSize: size,
+    bankSize,
+    copyAt: bankSize - JOURNAL_HEADER,
+  } as Table;
+  if (erases) wipe(table);
+  try {
+    inTurn(table, () => table.dirty && rewrite(table));
+  } catch (failure) {
+    // Settings that cannot be repaired, on worn or protected flash, still open.
+    if (codeOf(failure) !== "VERIFY" && codeOf(failure) !== "PROTECTED") throw failure;
+  }
+
+  return {
+    get: (key) => get(table, key),
+    set: (key, value) => put(table, key, value ?? fail("ARGUMENT", "give a value, or use delete")),
+    getJSON: <T>(key: string) => getJson(table, key) as T,
+    setJSON: (key, value) => put(table, key, toJson(value)),
+    delete: (key) => put(table, key),
+    list: () => inTurn(table, () => list(table)),
+  };
+}
+
+/** Opens the settings in `size` bytes from `offset` on, or starts an empty store if they are blank. */
+export function openSettings(flash: Flash, offset: number, size: number): Settings {
+  return start(flash, offset, size);
+}
+
+/** Erases whatever those bytes hold, and starts an empty store in them. */
+export function formatSettings(flash: Flash, offset: number, size: number): Settings {
+  return start(flash, offset, size, true);
+}

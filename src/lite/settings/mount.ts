@@ -1,0 +1,124 @@
+/** Finds the bank in force, and replays its records. docs/formats.md gives the reason for each rule. */
+
+import { crc32 } from "../../common/bytes.js";
+import { openHeader } from "../../storage/header.js";
+import {
+  COMMITTED,
+  FRAMING,
+  JOURNAL_HEADER,
+  OPENED,
+  PAYLOAD,
+  RECORDS_START,
+  SPOILED,
+} from "../../storage/journal/format.js";
+import { ENTRY_HEAD, entryEnd, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
+import { SECTOR } from "../../storage/sizes.js";
+import { holdsPartOf, refuseOtherData, scan, type RunVisitor } from "../store.js";
+import { isErased, readSteady } from "../transfers.js";
+import { headerFor, noteEntry, rowFor, type Table } from "./table.js";
+
+/** @internal */
+interface Bank {
+  bankAt: number;
+  /** 0 if neither header is whole. */
+  generation: number;
+  /** The bytes before its records. */
+  front: Uint8Array;
+  trusted: boolean;
+}
+
+/** It writes nothing. */
+export function mount(table: Table): void {
+  const first = readBank(table, table.regionStart);
+  const second = readBank(table, table.regionStart + table.bankSize);
+  const firstWins =
+    first.trusted === second.trusted ? first.generation >= second.generation : first.trusted;
+  const bank = firstWins ? first : second;
+  const exists = bank.trusted || bank.generation > 1;
+  table.bank = (exists ? bank : second).bankAt;
+  table.generation = exists ? bank.generation : 0;
+  table.tail = table.weight = RECORDS_START;
+  table.unmarked = [];
+  table.keyNames = [];
+  table.spans = [];
+  table.sums = [];
+
+  // A newer bank without its mark could show one later, so it is redone before anything else.
+  const other = exists && firstWins ? second : first;
+  const redo = other.generation > table.generation;
+  table.dirty = redo || !exists || bank.front[OPENED + 1] !== 0;
+  if (redo) noteBlankMark(table, other, SPOILED);
+  if (exists) {
+    noteBlankMark(table, bank, OPENED);
+    replayBank(table);
+  } else if (!bank.generation && !table.wiped && !isUnused(table)) refuseOtherData();
+}
+
+function readBank(table: Table, bankAt: number): Bank {
+  const open = (bytes: Uint8Array) =>
+    openHeader(bytes, SETTINGS_MAGIC, table.regionSize / SECTOR, crc32);
+  const front = readSteady(table.device, bankAt, RECORDS_START);
+  const view =
+    open(front.subarray(0, JOURNAL_HEADER)) ||
+    open(readSteady(table.device, bankAt + table.copyAt, JOURNAL_HEADER));
+  // A bank is spoiled only while its mark reads blank, so a second byte outweighs that.
+  const begun = front[OPENED] !== 0xff && (front[SPOILED] & front[SPOILED + 1]) === 0xff;
+  const trusted = !!view && (begun || front[OPENED + 1] !== 0xff);
+  return { bankAt, generation: view ? view.getUint32(8) : 0, front, trusted };
+}
+
+function noteBlankMark(table: Table, bank: Bank, offset: number): void {
+  // A first byte that reads blank after the second was begun is weak, not unwritten.
+  if (bank.front[offset + 1] !== 0xff) return;
+  if (bank.front[offset] === 0xff) table.unmarked.push(bank.bankAt + offset);
+  table.unmarked.push(bank.bankAt + offset + 1);
+}
+
+function replayBank(table: Table): void {
+  /** The last record's mark is not firm, or something follows that record. */
+  let loose = false;
+  /** A record whose mark is blank counts only if another follows, which shows the mark to be damaged. */
+  let replayUnmarked: (() => void) | undefined;
+
+  const onRecord: RunVisitor = (bytes, at, _, end, offset) => {
+    const replay = () => {
+      for (
+        let from = at + PAYLOAD, to;
+        from + ENTRY_HEAD <= end - 4 && (to = entryEnd(bytes, from)) <= end - 4;
+        from = to
+      ) {
+        const entry = bytes.subarray(from, to);
+        noteEntry(table, rowFor(table, entry), entry, table.bank + offset + from);
+      }
+    };
+    if (replayUnmarked) replayUnmarked();
+    replayUnmarked =
+      (bytes[at + COMMITTED] & bytes[at + COMMITTED + 1]) === 0xff ? replay : undefined;
+    if (!replayUnmarked) replay();
+    loose = bytes[at + COMMITTED + 1] !== 0;
+    table.tail = offset + end;
+  };
+  scan(
+    table.device,
+    FRAMING,
+    table.bank,
+    table.generation * SECTOR,
+    RECORDS_START,
+    table.copyAt,
+    onRecord,
+    () => (loose = true),
+  );
+  if (loose) table.dirty = true;
+}
+
+/** True if the region holds nothing but parts of the first bank's headers and marks. */
+function isUnused(table: Table): boolean {
+  const start = table.regionStart;
+  const header = headerFor(table, 1);
+  return (
+    isErased(table.device, start + RECORDS_START, table.copyAt - RECORDS_START) &&
+    isErased(table.device, start + table.bankSize, table.regionSize - table.bankSize) &&
+    holdsPartOf(table.device, start, header) &&
+    holdsPartOf(table.device, start + table.copyAt, header)
+  );
+}

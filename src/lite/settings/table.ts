@@ -1,0 +1,81 @@
+/** What is known of open settings: the bank in force, and where in it each key's value is. */
+
+import { crc32 } from "../../common/bytes.js";
+import { fail } from "../../common/errors.js";
+import { binaryString } from "../../common/text.js";
+import { encodeHeader, RECORD_OVERHEAD } from "../../storage/journal/format.js";
+import { DELETED, nameAt, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
+import { SECTOR } from "../../storage/sizes.js";
+import type { Device } from "../device.js";
+import { read } from "../transfers.js";
+
+/** A weak cell may have read rightly when the bank was replayed, and take some readings to do so again. */
+const READINGS = 8;
+
+/**
+ * For Espruino the build makes these the variables of one closure. So a function takes them as its
+ * first parameter, named `table`, and does nothing else with that than use it and hand it on.
+ * @internal
+ */
+export interface Table {
+  device: Device;
+  /** Stands for this handle in `Device.user` and `Device.current`. */
+  identity: object;
+  regionStart: number;
+  regionSize: number;
+  bankSize: number;
+  /** The offset at which a bank's records must end, and its header's copy starts. */
+  copyAt: number;
+  /** The region has been erased on request, so what is left in it is worn cells, not data. */
+  wiped?: boolean;
+
+  /** The address of the bank in force, and its generation: 0 while no bank is. */
+  bank: number;
+  generation: number;
+  tail: number;
+  /** Nothing more may be appended to this bank. */
+  dirty: boolean;
+  /** The addresses of mark bytes that a power cut left blank. */
+  unmarked: number[];
+  /**
+   * Where a new bank would end if it took all this one's entries, each in a record of its own.
+   * Keeping that within a bank means that a snapshot fits whichever records are damaged later.
+   */
+  weight: number;
+
+  /**
+   * A row for each key: its bytes as a binary string; the address of its entry times SECTOR plus
+   * the entry's length, or 0 if the key is deleted; and the CRC of that entry.
+   */
+  keyNames: string[];
+  spans: number[];
+  sums: number[];
+}
+
+export function headerFor(table: Table, generation: number): Uint8Array {
+  return encodeHeader(SETTINGS_MAGIC, table.regionSize / SECTOR, generation, crc32);
+}
+
+/** The row of an entry's key, which is added if need be. */
+export function rowFor(table: Table, entry: Uint8Array): number {
+  const name = binaryString(nameAt(entry, 0));
+  const row = table.keyNames.indexOf(name);
+  return row < 0 ? table.keyNames.push(name) - 1 : row;
+}
+
+/** Takes in an entry that has come into force at `address`. */
+export function noteEntry(table: Table, row: number, entry: Uint8Array, address: number): void {
+  table.spans[row] = entry[0] === DELETED ? 0 : address * SECTOR + entry.length;
+  table.sums[row] = crc32(entry, 0, entry.length);
+  table.weight += entry.length + RECORD_OVERHEAD;
+}
+
+/** The entry of a row whose key has a value. */
+export function load(table: Table, row: number): Uint8Array {
+  const length = table.spans[row] % SECTOR;
+  for (let readings = 0; readings < READINGS; readings++) {
+    const entry = read(table.device, (table.spans[row] - length) / SECTOR, length);
+    if (crc32(entry, 0, length) === table.sums[row]) return entry;
+  }
+  fail("VERIFY", "a setting that was whole no longer reads");
+}
