@@ -111,6 +111,14 @@ export class EmulatedChip {
     return bytes;
   }
 
+  /** For each byte of the range, the bits that a tear has left weak, or to turn weak later. */
+  weakBits(address: number, length: number): Uint8Array {
+    this.checkRange(address, length);
+    const bits = new Uint8Array(length);
+    this.device.array.findDoubtful(address, bits);
+    return bits;
+  }
+
   /** Sets bytes of the array firmly, whatever they held and whatever protects them. */
   poke(address: number, bytes: Uint8Array): void {
     checkBytes("bytes", bytes);

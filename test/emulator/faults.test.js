@@ -100,6 +100,20 @@ describe("emulator: power cuts", () => {
         }
       });
 
+      it(`names the bits that a ${tear} ${what} will turn weak, until they are settled`, () => {
+        const host = torn(job, tear);
+        const named = host.chip.weakBits(0, 64);
+        host.powerCycle();
+        const first = host.read(0, 64);
+        const flickered = new Uint8Array(64);
+        for (let i = 0; i < 30; i++) {
+          host.read(0, 64).forEach((byte, at) => (flickered[at] |= byte ^ first[at]));
+        }
+        assert.deepEqual([named, host.chip.weakBits(0, 64)], [flickered, flickered]);
+        host.write(...job.frame);
+        assert.deepEqual(host.chip.weakBits(0, 64), new Uint8Array(64));
+      });
+
       it(`mends a ${tear} ${what} that is done again`, () => {
         const host = torn(job, tear);
         host.write(...job.frame);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { TEARS } from "spi-nor/emulator";
 import { NAMES } from "../support/rig.js";
+import { fullOnEspruino } from "./editions.js";
 import { cutAt, planGlitches, runWithCuts } from "./harness.js";
 import { WORKLOADS } from "./workloads.js";
 
@@ -21,6 +22,15 @@ describe("power cuts", () => {
         }
       });
     }
+  }
+
+  for (const [index, [store, workload]] of Object.entries(WORKLOADS).entries()) {
+    it(`${store} in the built Espruino modules: 50 cuts, and 10 with dips and misreads`, async () => {
+      const options = { editions: [fullOnEspruino], seed: 200 + index };
+      await runWithCuts(workload, { ...options, name: NAMES[index % 4], cuts: 50 });
+      const name = NAMES[(index + 1) % 4];
+      await runWithCuts(workload, { ...options, name, cuts: 10, plan: planGlitches });
+    });
   }
 
   // Each goes on for `enough` erases: several times round the ring, the banks or the slots.

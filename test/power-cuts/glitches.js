@@ -10,7 +10,6 @@ const isRead = (head) => head[0] === 0x03 || head[0] === 0x0b;
 const addressOf = (head) => (head[1] << 16) | (head[2] << 8) | head[3];
 
 export class Glitches {
-  dips = 0;
   misreads = 0;
   /** The chance of a glitch in each operation is one in this. With 0 there are none. */
   rarity = 0;
@@ -18,27 +17,25 @@ export class Glitches {
   calmAt = -1;
   /** Below this address an erase is not read back, since a digest covers what goes there. */
   uncheckedBelow = 0;
+  tears = TEARS;
 
   #chip;
+  #cells;
   #random;
-  #dipsBySector = new Map();
   /** By sector: how many erases in a row a dip has torn. */
   #tornErases = new Map();
-  /** The data of the frame under way, and the operations of this call that a dip has torn. */
-  #sending;
-  #torn = [];
   #breachesSeen = 0;
   /** Few between two operations, so that a long reading gets to its end. */
   #readDipsLeft = 0;
 
-  constructor(chip, random) {
+  constructor(chip, cells, random) {
     this.#chip = chip;
+    this.#cells = cells;
     this.#random = random;
   }
 
-  /** How many dips have struck while the sector at this address was being changed. */
-  dipsAt(address) {
-    return this.#dipsBySector.get(address >> 12) ?? 0;
+  get dips() {
+    return this.#cells.dips;
   }
 
   /** For the start of a host, and of each operation that no other fault is to strike. */
@@ -55,60 +52,33 @@ export class Glitches {
     const strikes = random(odds) === 0;
     if (operation.kind === "erase") this.#noteErase(operation, strikes);
     if (!strikes) return;
-    this.#dip((operation.duration * random(1000)) / 1000, TEARS[random(TEARS.length)]);
-    this.#dipsBySector.set(operation.address >> 12, this.dipsAt(operation.address) + 1);
-    this.#torn.push({ ...operation, data: this.#sending?.slice() });
+    this.#dip((operation.duration * random(1000)) / 1000, this.tears[random(this.tears.length)]);
+    this.#cells.noteDip();
   }
 
   /** Passes a frame to `bus`. */
   transfer(bus, head, data, reply) {
     const chip = this.#chip;
-    const reading = isRead(head);
-    if (reading && this.rarity && this.#readDipsLeft && this.#random(8 * this.rarity) === 0) {
+    if (this.#readDipsLeft && this.rarity && isRead(head) && this.#random(8 * this.rarity) === 0) {
       this.#readDipsLeft--;
       this.#dip(this.#random((reply.length * 8e6) / bus.hz));
     }
-    const checking = reading && this.#torn.length > 0;
-    const readsBefore = checking && chip.stats.reads;
-    this.#sending = data;
     bus.transfer(head, data, reply);
-    if (checking && chip.stats.reads > readsBefore) {
-      this.#torn = this.#torn.filter((torn) => !this.#firmIfDone(torn, addressOf(head), reply));
-    }
     if (chip.breaches.length > this.#breachesSeen) this.#excuseBreaches(head);
     this.#breachesSeen = chip.breaches.length;
-  }
-
-  /** For the end of a call: what it has not read back by now, it has not vouched for. */
-  forgetTears() {
-    this.#torn = [];
   }
 
   #dip(after, tear) {
     const duration = DIP_DURATIONS[this.#random(DIP_DURATIONS.length)];
     this.#chip.dipPower({ after, duration, tear });
     this.calmAt = this.#chip.clock.now() + after + duration + LONGEST_POWER_UP;
-    this.dips++;
+    this.#cells.dips++;
   }
 
   #noteErase({ address, length }, torn) {
-    this.#torn = this.#torn.filter((it) => it.address < address || it.address >= address + length);
     for (let sector = address >> 12; sector < (address + length) >> 12; sector++) {
       this.#tornErases.set(sector, torn ? (this.#tornErases.get(sector) ?? 0) + 1 : 0);
     }
-  }
-
-  /**
-   * A host that outlives a dip learns of it only by reading back. Cells that then read as they
-   * should cannot be told from firm ones, so they are made firm. What is not read back stays weak.
-   */
-  #firmIfDone({ address, length, data }, from, reply) {
-    if (address < from || address >= from + reply.length) return false;
-    const found = data ? reply.subarray(address - from) : this.#chip.peek(address, length);
-    const wanted = data ?? new Uint8Array(length).fill(0xff);
-    const done = wanted.every((byte, i) => byte === found[i]);
-    if (done) this.#chip.poke(address, wanted);
-    return done;
   }
 
   /**

@@ -5,9 +5,10 @@
  */
 
 import assert from "node:assert/strict";
-import { openFlash, partition } from "spi-nor";
 import { EmulatedChip } from "spi-nor/emulator";
-import { CHIPS, seeded } from "../support/rig.js";
+import { seeded } from "../support/rig.js";
+import { Cells } from "./cells.js";
+import { full } from "./editions.js";
 import { Glitches } from "./glitches.js";
 
 const OFFSET = 0x8000;
@@ -15,6 +16,8 @@ const OFFSET = 0x8000;
 class HostStopped extends Error {}
 
 /**
+ * A plan gives the function that decides what strikes each operation of one host's life.
+ *
  * Erases and header writes are few among the operations, so some cuts seek them out. Now and then
  * the fault is not a cut, but a reset of the host alone or a stuck SO.
  */
@@ -22,7 +25,7 @@ function planCut(chip, random, host) {
   let countdown = random([3, 12, 60, 400][random(4)]);
   let awaitingErase = random(4) === 0;
   if (awaitingErase) countdown = random(5);
-  chip.onOperation = (operation) => {
+  return (operation) => {
     if (operation.kind === "erase") awaitingErase = false;
     if (awaitingErase || countdown-- !== 0) return host.glitches.mayStrike(operation);
     const fault = random(12);
@@ -34,15 +37,16 @@ function planCut(chip, random, host) {
 
 /** The same, and between those faults come dips and misreads, which the host outlives. */
 export function planGlitches(chip, random, host) {
-  planCut(chip, random, host);
+  const strike = planCut(chip, random, host);
   host.glitches.rarity = [8, 40, 200][random(3)];
   host.glitches.mayStrike();
+  return strike;
 }
 
 /** Cuts inside exactly the operation with this number. `onCut` gets the kinds of all so far. */
 export const cutAt = (number, tear, onCut) => (chip) => {
   const kinds = [];
-  chip.onOperation = ({ kind, duration }) => {
+  return ({ kind, duration }) => {
     if (kinds.push(kind) <= number) return;
     chip.cutPowerAfter(duration / 2, tear);
     onCut(kinds);
@@ -59,40 +63,40 @@ async function outlives(call, chip, host) {
     const explained = start <= host.glitches.calmAt && ["NO_CHIP", "VERIFY"].includes(error.code);
     if (!explained || host.cut || "stuck" in host) throw error;
     return false;
-  } finally {
-    host.glitches.forgetTears();
   }
 }
 
 /**
- * `workload(random, cells)` gives `{ sectors, boot(region), step(), resume() }`. `boot` opens the
- * store and checks it; `step` does one piece of work. If a dip fails a step, `resume` goes on with
- * the same handle, and a workload without it boots again. `unchecked` counts the bytes at the
- * region's start whose erases are not read back. The run ends with three starts, each with `steps`
- * steps and no fault.
+ * `workload(random, cells)` gives `{ sectors, boot(region, edition), step(), resume() }`. `boot`
+ * opens the store and checks it; `step` does one piece of work. If a dip fails a step, `resume`
+ * goes on with the same handle, and a workload without it boots again. `unchecked` counts the bytes
+ * at the region's start whose erases are not read back, and `beforeErase` is called as each erase
+ * starts. The seed picks one of `editions` for each start. The run ends with three starts, each
+ * with `steps` steps and no fault.
  */
-export async function runWithCuts(workload, { name, seed, cuts, plan = planCut, steps = 10 }) {
+export async function runWithCuts(workload, options) {
+  const { name, seed, cuts, editions = [full], plan = planCut, steps = 10 } = options;
   const random = seeded(seed);
   const chip = new EmulatedChip(name, { seed, timing: "random", floating: seed % 2 });
-  const glitches = new Glitches(chip, random);
-  const work = workload(random, {
-    erasesAt: (address) => chip.eraseCount(OFFSET + address),
-    dipsAt: (address) => glitches.dipsAt(OFFSET + address),
-    peek: (address, length) => chip.peek(OFFSET + address, length),
-    poke: (address, bytes) => chip.poke(OFFSET + address, bytes),
-    wearOut: (address) => chip.wearOut(OFFSET + address, 64, { stuckAt: 1, bits: 3 }),
-  });
-  const { sectors, boot, step, resume, unchecked = 0 } = work;
+  const cells = new Cells(chip, OFFSET);
+  const glitches = new Glitches(chip, cells, random);
+  const work = workload(random, cells);
+  const { sectors, step, resume, beforeErase, unchecked = 0 } = work;
+  const loaded = await Promise.all(editions.map((load) => load(chip)));
   glitches.uncheckedBelow = OFFSET + unchecked;
+  if (work.firmens) glitches.tears = ["none", "all", "subset", "prefix"];
 
   for (let done = 0; ;) {
+    const edition = loaded[loaded.length > 1 ? random(loaded.length) : 0];
     const inner = chip.bus();
     const host = { glitches };
     const earlierBreaches = chip.breaches.length;
+    let sending;
     // The host loses its power with the chip, except in a dip.
     const bus = {
       hz: inner.hz,
       transfer(head, data, reply) {
+        sending = data;
         glitches.transfer(inner, head, data, reply);
         if (host.cut || host.resets) throw new HostStopped();
       },
@@ -101,26 +105,26 @@ export async function runWithCuts(workload, { name, seed, cuts, plan = planCut, 
       while (!(await outlives(call, chip, host)));
     };
     chip.onPowerCut = () => (host.cut = true);
-    chip.onOperation = undefined;
     glitches.rarity = 0;
-    if (done < cuts) plan(chip, random, host);
+    const strike = done < cuts ? plan(chip, random, host) : undefined;
+    chip.onOperation = (operation) => {
+      if (operation.kind === "erase") beforeErase?.();
+      cells.noteOperation(operation, sending);
+      strike?.(operation);
+    };
     try {
       let region;
-      await persist(async () => {
-        const flash = await openFlash({ bus, clock: chip.clock, chips: CHIPS });
-        region = partition(flash, OFFSET, sectors * 4096);
-      });
-      await persist(() => boot(region));
-      while (done < cuts) {
-        if (!(await outlives(step, chip, host))) await persist(resume ?? (() => boot(region)));
-      }
+      const boot = () => work.boot(region, edition);
+      await persist(async () => (region = await edition.connect(bus, OFFSET, sectors * 4096)));
+      await persist(boot);
+      while (done < cuts) if (!(await outlives(step, chip, host))) await persist(resume ?? boot);
       for (let i = 0; i < steps; i++) await step();
       // Weak bits may show only at a later start.
       if (done === cuts + 2) break;
       chip.cutPower();
     } catch (error) {
       if (!(error instanceof HostStopped || ("stuck" in host && error.code === "NO_CHIP"))) {
-        error.message = `${name}, seed ${seed}, after ${done} cuts: ${error.message}`;
+        error.message = `${name}, seed ${seed}, after ${done} cuts, ${edition.name}: ${error.message}`;
         throw error;
       }
     }

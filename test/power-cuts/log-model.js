@@ -1,7 +1,15 @@
-/** What the log promises: told of each call, it judges what a handle then shows. */
+/** What the log promises: each call is made through it, and it judges what a handle then shows. */
 
 import assert from "node:assert/strict";
-import { readLog } from "../support/storage.js";
+import { readWithDamage } from "../support/storage.js";
+import { LogSpace } from "./log-space.js";
+
+const SECTOR = 4096;
+const HEADER = 64;
+/** The size of the record that notes a cursor or a clear. */
+const NOTE = 18;
+
+const sectorStart = (id) => id - (id % SECTOR);
 
 export class LogModel {
   /** The highest id that has been acknowledged, or seen. */
@@ -9,7 +17,7 @@ export class LogModel {
   /** Everything ever handed to the log, by its time, which is unique. */
   #sent = new Map();
   #idsByTime = new Map();
-  /** The ids, each with the erases that its sector had had then. */
+  /** By id: the erases that its sector had had then, and whether a dip has left it weak. */
   #acknowledged = new Map();
   #cursors = [0];
   #highestCursor = 0;
@@ -19,59 +27,167 @@ export class LogModel {
   /** The last id at each clear or format that was begun. */
   #clearings = [];
   #maxErases = 0;
+  #space;
 
   /** `cells` is the harness's. `worn` lists the sectors that have a stuck cell. */
   constructor(sectors, whenFull, cells, worn) {
     Object.assign(this, { sectors, whenFull, cells, worn });
+    this.#space = new LogSpace(sectors, cells, worn);
   }
 
-  sending(records) {
+  /** This handle is the one that writes from now on. */
+  restarted(log) {
+    this.#space.restarted(!!log.eraseAhead);
+  }
+
+  /** `call` appends the records, and gives their ids. */
+  async append(log, records, call) {
     for (const record of records) this.#sent.set(record.time, record.data);
-  }
-
-  appended(records, ids, log) {
+    const lengths = records.map((record) => record.data.length);
+    const ids = await this.#writing(lengths, call);
     ids.forEach((id, i) => {
       assert.ok(id > this.lastId, "ids must rise");
       this.#idsByTime.set(records[i].time, (this.lastId = id));
-      this.#acknowledged.set(id, this.#erasesOf(id));
+      const weak = this.#isWeak(id, this.#sizeOf(id, lengths[i]));
+      this.#acknowledged.set(id, { erases: this.#erasesOf(id), weak });
     });
-    this.#maxErases = log.wear().maxErases - 1;
+    assert.ok(this.lastId < this.#space.end, "space was wasted");
+    this.#space.reached(this.lastId, lengths.at(-1));
+    if (log.wear) this.#maxErases = log.wear().maxErases - 1;
   }
 
-  /** Gives what to call once that has resolved. */
-  settingCursor(id) {
+  async setCursor(log, id) {
     this.#cursors.push((this.#highestCursor = id));
-    return () => (this.#cursors = [id]);
+    if (await this.#noteFirmly(() => log.setCursor(id))) this.#cursors = [id];
   }
 
-  /** Gives what to call once that has resolved. */
-  clearing() {
+  async clear(log) {
     this.#clearings.push(this.lastId);
-    return () => (this.#clearedTo = this.lastId);
+    if (await this.#noteFirmly(() => log.clear())) this.#clearedTo = this.lastId;
   }
 
-  async check(log) {
-    const found = await readLog(log);
-    found.forEach((record, i) => {
-      assert.deepEqual(record.data, this.#sent.get(record.time), "a damaged record was returned");
-      assert.equal(record.id, this.#idsByTime.get(record.time) ?? record.id, "an id changed");
-      this.#idsByTime.set(record.time, record.id);
-      const floor = i ? found[i - 1].id : this.#clearedTo;
-      assert.ok(record.id > floor, "ids must rise, and clearing last");
+  async eraseAhead(log) {
+    if (this.sectors > 2) this.#aheadCursors = [...this.#aheadCursors.slice(-8), ...this.#cursors];
+    try {
+      await log.eraseAhead();
+    } catch (error) {
+      this.restarted(log);
+      throw error;
+    } finally {
+      if (this.sectors > 2) this.#space.erasedAhead();
+    }
+  }
+
+  /** Once `call` has ended well, the log needs a new model. */
+  async format(call) {
+    this.#clearings.push(this.lastId);
+    this.#space.restarted(false);
+    try {
+      return await this.#writing([0], call);
+    } finally {
+      // A format starts a sector of its own.
+      this.#space.wrote([0]);
+    }
+  }
+
+  /** With `formatting`, the log may be a new one. */
+  async check(log, formatting) {
+    const { records: found, damage } = await readWithDamage(log);
+    found.forEach(({ id, time, data }, i) => {
+      const sent = this.#sent.get(time);
+      assert.ok(sent && !Buffer.compare(data, sent), "a damaged record was returned");
+      assert.equal(id, this.#idsByTime.get(time) ?? id, "an id changed");
+      this.#idsByTime.set(time, id);
+      assert.ok(id > (i ? found[i - 1].id : this.#clearedTo), "ids must rise, and clearing last");
     });
     if (this.#mayHaveLapsed(log.cursor, found)) this.#cursors.push(log.cursor);
-    assert.ok(this.#cursors.includes(log.cursor), "the cursor was lost");
+    const isNew = formatting && !found.length && log.cursor === 0;
+    assert.ok(isNew || this.#cursors.includes(log.cursor), "the cursor was lost");
 
-    const { maxErases, mostWorn, retired } = log.wear();
-    this.#checkMissing(found, ((maxErases - 1) * this.sectors + mostWorn) * 4096);
+    const dropped = this.#findDropped(found, damage);
+    if (log.wear) this.#checkWear(log.wear(), dropped, found[0]?.id ?? Infinity);
+  }
+
+  async #writing(lengths, call) {
+    let result;
+    try {
+      result = await call();
+    } catch (error) {
+      this.#space.wrote(lengths);
+      if (error.code === "FULL") this.#space.restarted(true);
+      else this.#space.closeSector();
+      throw error;
+    }
+    this.#space.wrote(lengths);
+    return result;
+  }
+
+  /** False if `call` wrote no note, or one that a dip has left weak: what it replaces may return. */
+  async #noteFirmly(call) {
+    const before = this.cells.lastProgram;
+    await this.#writing([0], call);
+    const { address, length } = this.cells.lastProgram;
+    return this.cells.lastProgram !== before && !this.#isWeak(address + length - NOTE, NOTE);
+  }
+
+  /** The short form has the lowest bit of its flags set. */
+  #sizeOf(id, length) {
+    return length + (this.cells.written(this.#addressOf(id) + 5, 1)[0] & 1 ? 10 : 18);
+  }
+
+  /** A record needs its own cells, and one of its sector's two headers. */
+  #isWeak(id, size) {
+    const { leftWeak } = this.cells;
+    const address = this.#addressOf(id);
+    const sector = sectorStart(address);
+    if (leftWeak(address, size)) return true;
+    return leftWeak(sector, HEADER) && leftWeak(sector + SECTOR - HEADER, HEADER);
+  }
+
+  /**
+   * What is missing must be cleared, or weak and reported as damage, or the oldest, in a sector
+   * that the ring can have come round to. Gives the ids of that last kind.
+   */
+  #findDropped(found, damage) {
+    const ids = new Set(found.map((record) => record.id));
+    const acknowledged = [...this.#acknowledged.keys()];
+    const oldest = acknowledged.find((id) => ids.has(id)) ?? Infinity;
+    // A clear takes all the records before it, or none.
+    const clearedTo = this.#clearings.findLast((id) => id < oldest) ?? 0;
+    const released = Math.max(this.#highestCursor, this.#clearings.at(-1) ?? 0);
+    const isDamage = (id) =>
+      this.#acknowledged.get(id).weak && damage.some((at) => at <= id && at >= sectorStart(id));
+
+    const dropped = acknowledged.filter((id) => !ids.has(id) && id > clearedTo && !isDamage(id));
+    for (const id of dropped) {
+      const how = this.#acknowledged.get(id).weak ? "weak, and lost unreported" : "lost";
+      assert.ok(id < this.#space.keptFrom, `acknowledged record ${id} was ${how}`);
+      assert.ok(this.whenFull === "overwrite" || id <= released, `record ${id} was not uploaded`);
+      // The byte that announces an erase can be torn too. Then only the chip knows that it began.
+      assert.ok(id < oldest || this.#wasErased(id), "the log has a hole");
+    }
+    const lapBehind = sectorStart(this.lastId) - this.sectors * SECTOR;
+    for (const id of acknowledged) if (id < lapBehind) this.#acknowledged.delete(id);
+    return dropped.filter((id) => id >= lapBehind);
+  }
+
+  /** The log's own account of what it has overwritten must agree with what it shows. */
+  #checkWear({ maxErases, mostWorn, retired }, dropped, oldest) {
     assert.ok(maxErases >= this.#maxErases, "erase counts were lost");
     for (const sector of retired) {
       assert.ok(this.#mayLookWorn(sector), "a sound sector was retired");
     }
-  }
-
-  erasingAhead() {
-    if (this.sectors > 2) this.#aheadCursors = [...this.#aheadCursors.slice(-8), ...this.#cursors];
+    const overwrittenBelow = ((maxErases - 1) * this.sectors + mostWorn) * SECTOR;
+    assert.ok(oldest >= overwrittenBelow, "an overwritten record was returned");
+    // The announcement is of one sector only, which the log passes over if that fails twice.
+    let erasableBelow = overwrittenBelow + SECTOR;
+    for (let i = 1; i < this.sectors - 1 && this.#mayFailTwice(erasableBelow / SECTOR - 1); i++) {
+      erasableBelow += SECTOR;
+    }
+    for (const id of dropped) {
+      const unannounced = id < erasableBelow && this.#wasErased(id);
+      assert.ok(id < overwrittenBelow || unannounced, `record ${id} is gone, and not overwritten`);
+    }
   }
 
   /**
@@ -94,38 +210,23 @@ export class LogModel {
     return this.worn.includes(sector) || this.#dipsIn(sector) >= (failed.length > 3 ? 1 : 2);
   }
 
-  /** What is missing must be the oldest: cleared, or in a sector that the ring has come round to. */
-  #checkMissing(found, overwrittenBelow) {
-    const ids = new Set(found.map((record) => record.id));
-    const acknowledged = [...this.#acknowledged.keys()];
-    const oldest = acknowledged.find((id) => ids.has(id)) ?? Infinity;
-    // A clear takes all the records before it, or none.
-    const clearedTo = this.#clearings.findLast((id) => id < oldest) ?? 0;
-    const released = Math.max(this.#highestCursor, this.#clearings.at(-1) ?? 0);
-    // The byte that announces an erase can be torn too. Then only the chip knows that it began.
-    // And it announces one sector only, which the log passes over if that fails twice.
-    let erasableBelow = overwrittenBelow + 4096;
-    for (let i = 1; i < this.sectors - 1 && this.#mayFailTwice(erasableBelow / 4096 - 1); i++) {
-      erasableBelow += 4096;
-    }
-    for (const id of acknowledged.filter((id) => !ids.has(id) && id > clearedTo)) {
-      const unannounced = id < erasableBelow && this.#erasesOf(id) > this.#acknowledged.get(id);
-      assert.ok(id < overwrittenBelow || unannounced, `acknowledged record ${id} was lost`);
-      assert.ok(this.whenFull === "overwrite" || id <= released, `record ${id} was not uploaded`);
-      assert.ok(id < oldest || id >= overwrittenBelow, "the log has a hole");
-    }
-    for (const id of acknowledged) if (id < overwrittenBelow - 4096) this.#acknowledged.delete(id);
-  }
-
   #mayFailTwice(sequence) {
     return this.worn.includes(sequence % this.sectors) || this.#dipsIn(sequence) >= 2;
   }
 
   #dipsIn(sequence) {
-    return this.cells.dipsAt((sequence % this.sectors) * 4096);
+    return this.cells.dipsAt((sequence % this.sectors) * SECTOR);
+  }
+
+  #wasErased(id) {
+    return this.#erasesOf(id) > this.#acknowledged.get(id).erases;
   }
 
   #erasesOf(id) {
-    return this.cells.erasesAt(id % (this.sectors * 4096));
+    return this.cells.erasesAt(this.#addressOf(id));
+  }
+
+  #addressOf(id) {
+    return id % (this.sectors * SECTOR);
   }
 }

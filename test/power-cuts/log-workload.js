@@ -1,6 +1,5 @@
 /** Makes every call of the log that writes, through two handles. */
 
-import { formatLog, openLog } from "spi-nor/log";
 import { LogModel } from "./log-model.js";
 import { payload } from "./payload.js";
 
@@ -17,27 +16,30 @@ export const logWorkload = (random, cells) => {
   /** A format has begun, and neither it nor a later append has finished. */
   let formatting = false;
   let time = 0;
+  let edition;
   let region;
   let log;
   let other;
 
-  async function boot(given) {
-    region = given;
+  async function boot(...given) {
+    [region, edition] = given;
     other = undefined;
     try {
-      log = await openLog(region, { whenFull });
+      log = await edition.openLog(region, { whenFull });
     } catch (error) {
       if (!formatting || error.code !== "CORRUPT") throw error;
       await format();
     }
-    if (formatting && log.wear().maxErases === 0) model = newModel();
-    await model.check(log);
+    if (formatting && log.wear?.().maxErases === 0) model = newModel();
+    model.restarted(log);
+    await model.check(log, formatting);
+    // Only its wear tells a new log from a cleared one, whose ids go on.
+    if (formatting && !log.wear) await format();
   }
 
   async function format() {
     formatting = true;
-    model.clearing();
-    log = await formatLog(region, { whenFull });
+    log = await model.format(() => edition.formatLog(region, { whenFull }));
     model = newModel();
     formatting = false;
     await model.check(log);
@@ -49,43 +51,46 @@ export const logWorkload = (random, cells) => {
       data: json ? utf8(JSON.stringify(json)) : payload(random, 900),
       time: (time += random(50) ? 1000 : 2 ** 31 + 0.5),
     }));
-    model.sending(records);
     const one = () => (json ? log.appendJSON(json, time) : log.append(records[0].data, time));
-    model.appended(records, count > 1 ? await log.appendBatch(records) : [await one()], log);
+    await model.append(log, records, async () =>
+      count > 1 ? log.appendBatch(records) : [await one()],
+    );
     formatting = false;
   }
 
-  const upload = () => log.setCursor(model.lastId).then(model.settingCursor(model.lastId));
+  const upload = () => model.setCursor(log, model.lastId);
 
-  function eraseAhead() {
-    model.erasingAhead();
-    return log.eraseAhead().catch((error) => error.code === "FULL" || Promise.reject(error));
-  }
+  const eraseAhead = () =>
+    model.eraseAhead(log).catch((error) => error.code === "FULL" || Promise.reject(error));
 
   async function changeHandles() {
-    [log, other] = [other ?? (await openLog(region, { whenFull })), log];
+    [log, other] = [other ?? (await edition.openLog(region, { whenFull })), log];
+    model.restarted(log);
   }
 
   // Records that were never acknowledged count too, so upload whatever the log has.
   async function whenRefused(error) {
     if (error.code !== "FULL" || whenFull !== "refuse") throw error;
-    const { value } = await log.records({ newestFirst: true }).next();
-    model.lastId = Math.max(model.lastId, value?.id ?? 0);
+    const noteNewest = ({ id }) => {
+      model.lastId = Math.max(model.lastId, id);
+      return false;
+    };
+    await log.forEach(noteNewest, { newestFirst: true });
     await upload();
   }
 
   function step() {
     const choice = random(100);
-    if (choice < 3) return eraseAhead();
+    if (choice < 3 && log.eraseAhead) return eraseAhead();
     if (choice < 6) return upload().catch(whenRefused);
-    if (choice < 7 && !random(3)) return log.clear().then(model.clearing());
+    if (choice < 7 && !random(3)) return model.clear(log);
     if (choice < 8 && !random(formatsOften ? 1 : 30)) return format();
     if (choice < 9) return changeHandles();
-    return append(choice < 17 ? 2 + random(20) : 1).catch(whenRefused);
+    return append(choice < 17 && log.appendBatch ? 2 + random(20) : 1).catch(whenRefused);
   }
 
   // Half of the time the next call is a write, with no reading before it.
-  const resume = () => (formatting ? boot(region) : random(2) && model.check(log));
+  const resume = () => (formatting ? boot(region, edition) : random(2) && model.check(log));
 
   return { sectors, boot, step, resume };
 };

@@ -4,9 +4,11 @@ import { logWorkload } from "./log-workload.js";
 import { settingsWorkload } from "./settings-workload.js";
 import { mcubootWorkload, otaWorkload } from "./update-workloads.js";
 
+const firmly = (workload) => (random, cells) => ({ ...workload(random, cells), firmens: true });
+
 export const WORKLOADS = {
   log: logWorkload,
   settings: settingsWorkload,
-  ota: otaWorkload,
-  mcuboot: mcubootWorkload,
+  ota: firmly(otaWorkload),
+  mcuboot: firmly(mcubootWorkload),
 };

@@ -91,6 +91,15 @@ export class Cells {
     });
   }
 
+  /** Marks in `target` the bits from `address` on that are weak or will be. */
+  findDoubtful(address: number, target: Uint8Array): void {
+    eachPiece(address, target.length, (index, offset, length, done) => {
+      const sector = this.sectors.get(index);
+      if (!sector || sector.sound) return;
+      for (let i = 0; i < length; i++) target[done + i] = sector.doubtful(offset + i);
+    });
+  }
+
   isProgrammed(address: number): boolean {
     const sector = this.sectors.get(Math.floor(address / SECTOR));
     return sector !== undefined && sector.data[address % SECTOR] !== 0xff;
