@@ -60,6 +60,8 @@ describe("cli: log plot", () => {
     );
     for (const { name, runs } of panels) {
       const values = [0, 1, 2].map((i) => Number(entry(i)[name]));
+      // A switch holds its state until the next record.
+      if (name === "on") values.splice(0, 3, 0, 0, 1, 1, 1);
       values.forEach((value, i) => assertNear(runs[0][i], value, Math.abs(values[2] - values[0])));
     }
     assert.equal(panels[0].across[0].label, "2025-01-02");

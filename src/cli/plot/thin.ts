@@ -1,8 +1,9 @@
 /**
- * Reduces a column to what a picture can show. Of the points in one pixel's width, the first, the
+ * Reduces a line to what a picture can show. Of the points in one pixel's width, the first, the
  * lowest, the highest and the last are kept. They draw the same line as all would, spikes included.
  */
 
+import { pausesIn } from "./pauses.js";
 import type { Series } from "./samples.js";
 import type { Timeline } from "./timeline.js";
 
@@ -31,21 +32,45 @@ class Bucket {
   }
 }
 
-/** Gives the unbroken runs of the line. A break of less than a pixel cannot show, and is none. */
+/** The records before which a line ends: where all do, and where its sensor alone fell silent. */
+function breaksIn(
+  { indexes }: Series,
+  { positions, gaps, undated, pauseRule }: Timeline,
+): number[] {
+  const breaks = gaps
+    .map(({ before }) => before)
+    .concat(undated.flatMap(({ first, end }) => [first, end]));
+  if (indexes.length < positions.length) {
+    const own = Float64Array.from(indexes, (index) => positions[index]);
+    // The user's limit is for the log, and a column may well come less often than that.
+    for (const at of pausesIn(own, { longestRound: pauseRule.longestRound })) {
+      if (own[at] - own[at - 1] > (pauseRule.longestWait ?? 0)) breaks.push(indexes[at]);
+    }
+  }
+  return breaks.sort((a, b) => a - b);
+}
+
+/**
+ * Gives the unbroken runs of the line, through the values that `isShown`. A break of less than a
+ * pixel cannot show, and is none.
+ */
 export function thin(
-  { indexes, values }: Series,
-  { positions, gaps }: Timeline,
+  series: Series,
+  timeline: Timeline,
   pixelOf: (position: number) => number,
+  isShown: (value: number) => boolean,
 ): Point[][] {
+  const { indexes, values } = series;
+  const breaks = breaksIn(series, timeline);
   const runs: Bucket[][] = [];
   let bucket: Bucket | undefined;
-  let nextGap = 0;
+  let nextBreak = 0;
   let isBroken = true;
   indexes.forEach((index, at) => {
-    for (; nextGap < gaps.length && gaps[nextGap].before <= index; nextGap++) isBroken = true;
-    if (Number.isNaN(values[at] + positions[index])) return void (isBroken = true);
+    for (; nextBreak < breaks.length && breaks[nextBreak] <= index; nextBreak++) isBroken = true;
+    if (!isShown(values[at])) return void (isBroken = true);
 
-    const point: Point = [pixelOf(positions[index]), values[at]];
+    const point: Point = [pixelOf(timeline.positions[index]), values[at]];
     if (bucket && Math.abs(point[0] - bucket.first[0]) < 1) bucket.add(point);
     else {
       if (isBroken) runs.push([]);

@@ -2,7 +2,18 @@
 
 import { extent } from "d3-array";
 import { count } from "../display.js";
-import { isLikelyDate, toMilliseconds, type TimeUnit } from "../times.js";
+import { isLikelyDate, showTime, TIME_UNITS, toMilliseconds, type TimeUnit } from "../times.js";
+import { Counter, countsFrom2000 } from "../uptimes.js";
+import {
+  believedDates,
+  jumpsAmong,
+  stepsBackIn,
+  undatedRuns,
+  withRunsPlaced,
+  type Run,
+} from "./clock.js";
+import { pausesIn, type PauseRule } from "./pauses.js";
+import { dwarfingPauses, sortedTimes, spansBetween, type Span } from "./spans.js";
 
 export interface TimelineOptions {
   timeUnit?: TimeUnit;
@@ -12,7 +23,7 @@ export interface TimelineOptions {
 }
 
 export interface Gap {
-  kind: "damage" | "pause" | "stepBack";
+  kind: "damage" | "pause" | "stepBack" | "jump";
   /** The index of the record after it. */
   before: number;
 }
@@ -20,105 +31,167 @@ export interface Gap {
 export interface Timeline {
   /** Positions are milliseconds since 1970, the times as they are, or a count of the records. */
   axis: "dates" | "numbers" | "records";
-  /** NaN for a record that has no place on the axis. */
   positions: Float64Array;
-  /** In the order of the records. */
+  /** What the axis shows. It is cut between one span and the next. */
+  spans: Span[];
   gaps: Gap[];
+  /** Records whose positions follow from their order alone, on an axis of dates. */
+  undated: Run[];
+  /** The first and last date that is believed. */
+  dates?: Span;
+  /** In the unit of the positions. */
+  pauseRule: PauseRule;
   /** What a reader of the picture must know about the axis. */
   notes: string[];
 }
 
-/** A pause is this many times as long as most of the waits to each side of it. */
-const PAUSE_FACTOR = 5;
-const WAITS_COMPARED = 9;
 /** A clock that is corrected steps back a little. Beyond this share, lines would hide each other. */
 const MOST_OVERLAP = 0.1;
+const LONGEST_ROUND_MS = 5 * 60e3;
+/** A device that restarts for each round has its uptime step back this often, and marks add nothing. */
+const MOST_STEPS = 0.05;
+const FEW_STEPS = 20;
 
-/** A rise in time from one record to the next. */
-interface Waits {
-  lengths: number[];
-  before: number[];
+/** The times of a log, as far as they are believed. */
+interface Clock {
+  /** In milliseconds if they are dates, and then NaN for a record without one. */
+  times: Float64Array;
+  areDates: boolean;
+  rule: PauseRule;
+  notes: string[];
 }
 
-/** Judged by its neighbours, because a logger may change its rate. */
-function standsOut(lengths: number[], at: number): boolean {
-  const exceedsMost = (from: number, to: number) => {
-    const start = Math.max(from, 0);
-    const end = Math.min(to, lengths.length);
-    let exceeded = 0;
-    for (let i = start; i < end; i++) if (lengths[at] > PAUSE_FACTOR * lengths[i]) exceeded++;
-    return 2 * exceeded >= end - start;
-  };
-  return (
-    lengths.length > 1 &&
-    exceedsMost(at - WAITS_COMPARED, at) &&
-    exceedsMost(at + 1, at + 1 + WAITS_COMPARED)
+function clockOf(logged: number[], { timeUnit, gap }: TimelineOptions): Clock {
+  const unit = TIME_UNITS[timeUnit ?? "ms"];
+  if (!logged.some((time) => isLikelyDate(time, timeUnit))) {
+    const counter = new Counter();
+    const times = new Float64Array(logged).map((time) => counter.unwrapped(time));
+    const notes = counter.laps ? ["the times count on where their 32 bits wrapped"] : [];
+    return {
+      times,
+      areDates: false,
+      rule: { longestRound: LONGEST_ROUND_MS / unit, longestWait: gap },
+      notes,
+    };
+  }
+  const rule = { longestRound: LONGEST_ROUND_MS };
+  const dates = new Float64Array(logged).map((time) =>
+    isLikelyDate(time, timeUnit) ? toMilliseconds(time, timeUnit) : NaN,
   );
+  // However many they are, dates from 2000 are no more than uptimes beside later ones.
+  const wasSet = dates.some((date) => date > 0 && !countsFrom2000(date));
+  const likely = wasSet ? dates.map((date) => (countsFrom2000(date) ? NaN : date)) : dates;
+  const notes = wasSet
+    ? []
+    : ["the clock seems to count from 2000, unset; --start-time gives it dates"];
+  return {
+    times: believedDates(likely, rule),
+    areDates: true,
+    rule: { ...rule, longestWait: gap && gap * unit },
+    notes,
+  };
 }
 
-/** Steps over NaN. Also gives how far time goes back in all. */
-function gapsIn(times: Float64Array, longestWait?: number) {
-  const gaps: Gap[] = [];
-  const waits: Waits = { lengths: [], before: [] };
-  let overlap = 0;
-  let previous = NaN;
-  times.forEach((time, before) => {
-    if (time > previous) {
-      waits.lengths.push(time - previous);
-      waits.before.push(before);
-    } else if (time < previous) {
-      gaps.push({ kind: "stepBack", before });
-      overlap += previous - time;
-    }
-    if (!Number.isNaN(time)) previous = time;
-  });
-  waits.lengths.forEach((length, at) => {
-    const isPause = longestWait === undefined ? standsOut(waits.lengths, at) : length > longestWait;
-    if (isPause) gaps.push({ kind: "pause", before: waits.before[at] });
-  });
-  return { gaps, overlap };
+/** A wait across records without a date is no pause: they were written in it. */
+function gapsIn(times: Float64Array, rule: PauseRule): Gap[] {
+  const pauses = pausesIn(times, rule).filter((before) => !Number.isNaN(times[before - 1]));
+  const jumps = jumpsAmong(pauses, times);
+  return [
+    ...pauses.map((before): Gap => ({ kind: jumps.has(before) ? "jump" : "pause", before })),
+    ...stepsBackIn(times).steps.map((before): Gap => ({ kind: "stepBack", before })),
+  ];
 }
 
-function whyNotOverTime(times: Float64Array, overlap: number): string | undefined {
+function whyNotOverTime({ times }: Clock, undated: number, covered: number): string | undefined {
+  if (undated && 2 * undated >= times.length) return "only some times are dates";
   if (times.length < 2) return;
-  const [least = 0, most = 0] = extent(times);
-  if (least === most) return "all have the same time";
-  if (!Number.isFinite(most - least)) return "the times are too far apart";
-  if (overlap > MOST_OVERLAP * (most - least)) return "the times go backwards";
+  if (!covered) return "all have the same time";
+  if (!Number.isFinite(covered)) return "the times are too far apart";
+  if (stepsBackIn(times).overlap > MOST_OVERLAP * covered) return "the times go backwards";
+}
+
+/** Where dates and other times take turns, each run has its own pauses and the clock jumps between. */
+function gapsByRecord(
+  logged: number[],
+  { times, rule }: Clock,
+  runs: Run[],
+  unit?: TimeUnit,
+): Gap[] {
+  const gaps = gapsIn(times, rule).filter(({ before }) => !Number.isNaN(times[before - 1]));
+  for (const { first, end } of runs) {
+    const own = new Float64Array(logged.slice(first, end)).map((time) =>
+      toMilliseconds(time, unit),
+    );
+    for (const { kind, before } of gapsIn(own, rule)) gaps.push({ kind, before: first + before });
+    for (const before of [first, end].filter((index) => index > 0 && index < logged.length)) {
+      gaps.push({ kind: logged[before] < logged[before - 1] ? "stepBack" : "jump", before });
+    }
+  }
+  return gaps;
+}
+
+function byRecord(gaps: Gap[], total: number, notes: string[]): Timeline {
+  const others = gaps.filter(({ kind }) => kind !== "stepBack");
+  const steps = gaps.length - others.length;
+  const isRhythm = steps > Math.max(MOST_STEPS * total, FEW_STEPS);
+  return {
+    axis: "records",
+    positions: new Float64Array(total).map((_, index) => index + 1),
+    spans: [[1, Math.max(total, 1)]],
+    gaps: isRhythm ? others.filter(({ kind }) => kind === "damage") : gaps,
+    undated: [],
+    pauseRule: { longestRound: Infinity },
+    notes: isRhythm
+      ? [...notes, `${count(steps, "step")} back in time are too many to mark`]
+      : notes,
+  };
+}
+
+function spansOf(times: Float64Array, rule: PauseRule): Span[] {
+  const sorted = sortedTimes(times);
+  return sorted.length ? spansBetween(sorted, dwarfingPauses(sorted, rule)) : [[0, 0]];
 }
 
 /** `damage` has the index of the record after each damaged stretch. */
-export function layOut(times: number[], damage: number[], options: TimelineOptions): Timeline {
-  const { timeUnit, gap } = options;
-  const withDamage = (gaps: Gap[]) =>
-    gaps
-      .concat(damage.map((before) => ({ kind: "damage", before })))
-      .sort((a, b) => a.before - b.before);
-  const byRecord = (notes: string[]): Timeline => ({
-    axis: "records",
-    positions: new Float64Array(times.length).map((_, index) => index + 1),
-    gaps: withDamage(gapsIn(new Float64Array(times), gap).gaps),
-    notes,
-  });
-  if (options.byRecord) return byRecord([]);
+export function layOut(logged: number[], damage: number[], options: TimelineOptions): Timeline {
+  const clock = clockOf(logged, options);
+  const { times, areDates, rule } = clock;
+  const damaged = damage.map((before): Gap => ({ kind: "damage", before }));
+  const runs = undatedRuns(times);
+  const undated = runs.reduce((sum, { first, end }) => sum + end - first, 0);
+  const datedSpans = spansOf(times, rule);
 
-  // A few records from before the clock was set must not stretch the axis back to 1970.
-  const undated = times.reduce((sum, time) => sum + Number(!isLikelyDate(time, timeUnit)), 0);
-  const areDates = undated < times.length / 2;
-  if (!areDates && undated < times.length) {
-    return byRecord(["records are drawn in order, because only some times are dates"]);
+  const covered = datedSpans.reduce((sum, [first, last]) => sum + (last - first), 0);
+  const reason = whyNotOverTime(clock, undated, covered);
+  if (options.byRecord || reason) {
+    const gaps = gapsByRecord(logged, clock, runs, options.timeUnit).concat(damaged);
+    const notes = options.byRecord ? [] : [`records are drawn in order, because ${reason}`];
+    return byRecord(gaps, logged.length, notes);
   }
-  const placed = new Float64Array(times).map((time) =>
-    !areDates || isLikelyDate(time, timeUnit) ? time : NaN,
-  );
-  const { gaps, overlap } = gapsIn(placed, gap);
-  const reason = whyNotOverTime(placed, overlap);
-  if (reason) return byRecord([`records are drawn in order, because ${reason}`]);
-  if (!areDates) return { axis: "numbers", positions: placed, gaps: withDamage(gaps), notes: [] };
+
+  const positions = runs.length ? withRunsPlaced(times, runs, datedSpans) : times;
+  const spans = runs.length ? spansOf(positions, rule) : datedSpans;
+  const notes = [...clock.notes];
+  if (undated) {
+    const example = showTime(logged[runs[0].first], options.timeUnit);
+    notes.push(
+      `${count(undated, "record")} without a date, or with a wrong one (such as ${example}), placed by order alone`,
+    );
+  }
+  spans.slice(1).forEach(([next], at) => {
+    const [from, to] = [spans[at][1], next].map((time) =>
+      areDates ? showTime(Math.round(time / 1e3) * 1e3) : time,
+    );
+    notes.push(`the axis is cut from ${from} to ${to}`);
+  });
   return {
-    axis: "dates",
-    positions: placed.map((time) => toMilliseconds(time, timeUnit)),
-    gaps: withDamage(gaps),
-    notes: undated ? [`${count(undated, "record")} without a date left out; see --by-record`] : [],
+    axis: areDates ? "dates" : "numbers",
+    positions,
+    spans,
+    gaps: gapsIn(times, rule).concat(damaged),
+    undated: runs,
+    dates: areDates ? (extent(times) as Span) : undefined,
+    pauseRule: rule,
+    notes,
   };
 }
