@@ -3,24 +3,30 @@
 import { InvalidArgumentError, Option } from "commander";
 import { ALL_CHIPS } from "../chips/all.js";
 import type { Chip } from "../chips/chip.js";
+import { LEGACY_CHIPS } from "../chips/legacy.js";
 import { SECTOR } from "../storage/sizes.js";
+import type { DeviceOptions } from "./device/choices.js";
 import { KIB, MIB } from "./display.js";
-import type { SourceOptions } from "./dump/source.js";
 
 export interface JsonOption {
   json?: boolean;
 }
 
-export interface DumpOptions extends JsonOption, SourceOptions {
+export interface DumpOptions extends JsonOption, DeviceOptions {
   offset?: number;
 }
 
-/** A size or offset in whole sectors, as 262144, 0x40000, 256K or 256KiB. */
-export function parseSectors(text: string): number {
+/** A size or offset, as 262144, 0x40000, 256K or 256KiB. */
+export function parseSize(text: string): number {
   const match = /^(0x[\da-f]+|\d+) ?(?:([km])(?:i?b)?)?$/i.exec(text.trim());
   if (!match) throw new InvalidArgumentError("Write it as 262144, 0x40000 or 256K.");
   const unit = match[2]?.toUpperCase();
-  const bytes = Number(match[1]) * (unit === "M" ? MIB : unit === "K" ? KIB : 1);
+  return Number(match[1]) * (unit === "M" ? MIB : unit === "K" ? KIB : 1);
+}
+
+/** Likewise, in whole sectors. */
+export function parseSectors(text: string): number {
+  const bytes = parseSize(text);
   if (bytes % SECTOR !== 0) throw new InvalidArgumentError("It must be a multiple of 4K.");
   return bytes;
 }
@@ -32,11 +38,20 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
   };
 }
 
-export function parseChip(name: string): Chip {
+function chipAmong(chips: readonly Chip[], name: string, others: string): Chip {
   const plain = (text: string) => text.toUpperCase().replaceAll("-", "");
-  const chip = ALL_CHIPS.find((known) => plain(known.name) === plain(name));
+  const chip = chips.find((known) => plain(known.name) === plain(name));
   if (chip) return chip;
-  throw new InvalidArgumentError(`Choose from ${ALL_CHIPS.map(({ name }) => name).join(", ")}.`);
+  const names = ALL_CHIPS.map((known) => known.name).join(", ");
+  throw new InvalidArgumentError(`Choose from ${names}${others}.`);
+}
+
+export function parseChip(name: string): Chip {
+  return chipAmong([...ALL_CHIPS, ...LEGACY_CHIPS], name, ", or `spi-nor chips --legacy`");
+}
+
+export function parseBuiltInChip(name: string): Chip {
+  return chipAmong(ALL_CHIPS, name, "");
 }
 
 export function jsonOption(): Option {

@@ -3,15 +3,21 @@ import { examples } from "./arguments.js";
 import { addChips } from "./commands/chips.js";
 import { addDemo } from "./commands/demo.js";
 import { addEmulate } from "./commands/emulate.js";
+import { addFiles } from "./commands/files.js";
 import { addInspect } from "./commands/inspect.js";
 import { addLogExport } from "./commands/log-export.js";
 import { addLogPlot } from "./commands/log-plot.js";
 import { addOtaInspect } from "./commands/ota-inspect.js";
 import { addOtaPack } from "./commands/ota-pack.js";
+import { addOtaStage } from "./commands/ota-stage.js";
+import { addProbe } from "./commands/probe.js";
+import { addRead } from "./commands/read.js";
 import { addSettingsBuild } from "./commands/settings-build.js";
+import { addSettingsDelete, addSettingsSet } from "./commands/settings-change.js";
 import { addSettingsList } from "./commands/settings-list.js";
 import { addSfdp } from "./commands/sfdp.js";
 import { addWear } from "./commands/wear.js";
+import { addWrite } from "./commands/write.js";
 import { reasonOf } from "./failure.js";
 import { packageVersion } from "./package.js";
 import { Terminal, type Streams } from "./terminal.js";
@@ -21,7 +27,7 @@ const MISUSED = 2;
 
 function createProgram(streams: Streams, terminal: Terminal): Command {
   const program = new Command("spi-nor")
-    .description("Read flash dumps, build images, and emulate SPI NOR chips.")
+    .description("Read and write SPI NOR chips and their dumps, build images, and emulate chips.")
     .version(packageVersion())
     // Leaves --version after `ota pack` to that command.
     .enablePositionalOptions()
@@ -41,20 +47,27 @@ function createProgram(streams: Streams, terminal: Terminal): Command {
   addDemo(program, terminal);
   addChips(program, terminal);
   addSfdp(program, terminal);
+  addProbe(program, terminal);
+  addRead(program, terminal);
+  addWrite(program, terminal);
   addInspect(program, terminal);
 
   const log = group("log", "export or plot the records of a log", "log export dump.bin");
   addLogExport(log, terminal);
   addLogPlot(log, terminal);
 
-  const settings = group("settings", "list settings, or build an image", "settings list dump.bin");
+  const settings = group("settings", "list, change or build settings", "settings list dump.bin");
   addSettingsList(settings, terminal);
+  addSettingsSet(settings, terminal);
+  addSettingsDelete(settings, terminal);
   addSettingsBuild(settings, terminal);
 
+  addFiles(program, terminal);
   addWear(program, terminal);
 
-  const ota = group("ota", "pack an update, or show the slots of a dump", "ota inspect dump.bin");
+  const ota = group("ota", "pack or stage an update, or show the slots", "ota inspect dump.bin");
   addOtaPack(ota, terminal);
+  addOtaStage(ota, terminal);
   addOtaInspect(ota, terminal);
 
   addEmulate(program, terminal);

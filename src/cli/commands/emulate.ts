@@ -3,7 +3,13 @@ import type { Command } from "commander";
 import { sameBytes } from "../../common/bytes.js";
 import type { Chip } from "../../chips/chip.js";
 import { EmulatedChip } from "../../emulator/index.js";
-import { examples, jsonOption, parseChip, wholeNumber, type JsonOption } from "../arguments.js";
+import {
+  examples,
+  jsonOption,
+  parseBuiltInChip,
+  wholeNumber,
+  type JsonOption,
+} from "../arguments.js";
 import { number, size } from "../display.js";
 import { toJson } from "../escape.js";
 import { checkOutputs, readInput, writeOutput } from "../files.js";
@@ -77,8 +83,8 @@ async function emulate(options: Options, terminal: Terminal): Promise<void> {
 export function addEmulate(parent: Command, terminal: Terminal): void {
   parent
     .command("emulate")
-    .description(`serve an emulated chip to flashrom, over serprog on ${HOST}`)
-    .requiredOption("--chip <name>", "one of `spi-nor chips`", parseChip)
+    .description(`serve an emulated chip to flashrom or --device, over serprog on ${HOST}`)
+    .requiredOption("--chip <name>", "one of `spi-nor chips`", parseBuiltInChip)
     .requiredOption("--port <number>", "the TCP port; 0 picks a free one", wholeNumber(0, 65535))
     .option("--image <file>", "keep the chip's contents in this file, which is changed")
     .addOption(jsonOption())

@@ -1,12 +1,11 @@
-import { isBlank } from "../../common/bytes.js";
 import type { Region } from "../../region/region.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { address, count, size } from "../display.js";
 import { about, reasonOf } from "../failure.js";
 import { inputName, readInput } from "../files.js";
-import type { Contents } from "./contents.js";
-import { overlap, type Extent } from "./extent.js";
-import { findRegions, type Found, type Kind } from "./find.js";
+import { contentsOf, type Contents } from "./contents.js";
+import { joined, overlap, type Extent } from "./extent.js";
+import { endsOf, findRegions, findStoresAt, type Found, type Kind, type Progress } from "./find.js";
 import { dumpRegion } from "./memory-region.js";
 
 /** What a reader makes of a region. `problems` are sentences for the user. */
@@ -14,36 +13,55 @@ export interface Reading {
   problems: string[];
 }
 
-/** A file that was read from a chip, and the regions in it. */
+/** The contents of a chip, and the regions in them. */
 export class Dump implements Contents {
   readonly name: string;
-  readonly bytes: Buffer;
-  readonly regions: Found[];
+  readonly size: number;
+  private readonly contents: Contents;
+  private everything?: Found[];
+  /** All the regions that have been seen so far. */
+  private seen: Found[] = [];
 
-  /** Fails if the file holds no region at all. */
-  constructor(path: string) {
-    this.name = inputName(path);
-    this.bytes = readInput(path);
-    this.regions = about(this.name, () => findRegions(this.bytes));
-    if (!this.regions.length) throw new Error(`${this.name}: ${whyNothing(this.bytes)}`);
+  constructor(
+    source: Contents | string,
+    private readonly onSearch?: Progress,
+  ) {
+    this.contents =
+      typeof source === "string" ? contentsOf(inputName(source), readInput(source)) : source;
+    this.name = this.contents.name;
+    this.size = this.contents.size;
   }
 
-  get size(): number {
-    return this.bytes.length;
+  get failure(): Error | undefined {
+    return this.contents.failure;
   }
 
   bytesAt(offset: number, length: number): Buffer {
-    return this.bytes.subarray(offset, offset + length);
+    return this.contents.bytesAt(offset, length);
+  }
+
+  /** Fails if there is none at all. */
+  regions(): Found[] {
+    if (!this.search().length) throw new Error(`${this.name}: ${this.whyNothing()}`);
+    return this.seen;
+  }
+
+  regionsIn(extent: Extent): Found[] {
+    return this.search().filter((found) => overlap(found, extent));
   }
 
   /** The regions of these kinds, or just the one at `offset`. Fails if there is none. */
   select(kinds: Kind[], offset?: number): Found[] {
-    const chosen = this.regions.filter(
-      (found) => kinds.includes(found.kind) && (offset === undefined || found.offset === offset),
-    );
+    const fits = (found: Found) =>
+      kinds.includes(found.kind) && (offset === undefined || found.offset === offset);
+    if (this.contents.prefetch && offset !== undefined && !this.everything) {
+      this.seen = about(this.name, () => findStoresAt(this.contents, offset));
+      if (this.seen.some(fits)) return this.seen.filter(fits);
+    }
+    const chosen = this.regions().filter(fits);
     if (chosen.length) return chosen;
     const where = offset === undefined ? "" : ` at ${address(offset)}`;
-    const present = this.regions.map(nameOf).join(", ");
+    const present = this.seen.map(nameOf).join(", ");
     throw new Error(`${this.name}: no ${kinds.join(" or ")} region${where}; it has ${present}`);
   }
 
@@ -59,7 +77,7 @@ export class Dump implements Contents {
       if (found.newerFormat !== undefined) {
         throw new Error(`format version ${found.newerFormat} needs a newer spi-nor`);
       }
-      const reading = await reader(dumpRegion(this.bytes, found.offset, found.size));
+      const reading = await reader(dumpRegion(this, found));
       return { ...reading, problems: [...this.problemsOf(found), ...reading.problems] };
     } catch (cause) {
       throw new Error(`${nameOf(found)} cannot be read: ${reasonOf(cause)}`, { cause });
@@ -68,21 +86,45 @@ export class Dump implements Contents {
 
   /** The stretches that are neither erased nor part of a region. */
   otherData(): Extent[] {
-    const stretches: Extent[] = [];
-    for (let offset = 0; offset < this.bytes.length; offset += SECTOR) {
-      const sector = this.bytes.subarray(offset, offset + SECTOR);
-      const stretch = { offset, size: sector.length };
-      if (this.regions.some((found) => overlap(found, stretch)) || isBlank(sector)) continue;
-      const last = stretches.at(-1);
-      if (last && last.offset + last.size === offset) last.size += sector.length;
-      else stretches.push(stretch);
-    }
-    return stretches;
+    const regions = this.regions();
+    const isOutside = (sector: Extent) => !regions.some((found) => overlap(found, sector));
+    return joined(
+      this.sectors().filter((sector) => isOutside(sector) && !this.isAll(0xff, sector)),
+    );
+  }
+
+  private search(): Found[] {
+    this.everything ??= about(this.name, () => findRegions(this.contents, this.onSearch));
+    return (this.seen = this.everything);
+  }
+
+  private sectors(): Extent[] {
+    return Array.from({ length: Math.ceil(this.size / SECTOR) }, (_, i) => ({
+      offset: i * SECTOR,
+      size: Math.min(SECTOR, this.size - i * SECTOR),
+    }));
+  }
+
+  /** A device is judged by what the search has read of it. */
+  private isAll(value: number, sector: Extent): boolean {
+    return (this.contents.prefetch ? endsOf(sector.offset) : [sector]).every(({ offset, size }) =>
+      this.bytesAt(offset, size).equals(Buffer.alloc(size, value)),
+    );
+  }
+
+  private whyNothing(): string {
+    const isAll = (value: number) => this.sectors().every((sector) => this.isAll(value, sector));
+    if (!this.size) return "the file is empty";
+    if (this.contents.prefetch) {
+      if (isAll(0xff)) return "the chip seems to be erased";
+    } else if (isAll(0xff)) return "every byte is FFh: the chip is erased, or did not answer";
+    else if (isAll(0)) return "every byte is 00h: check the wiring, and read it again";
+    return `no log, settings or OTA region, and no littlefs, in its ${size(this.size)}`;
   }
 
   private problemsOf(found: Found): string[] {
     const problems = [];
-    const beyond = found.offset + found.size - this.bytes.length;
+    const beyond = found.offset + found.size - this.size;
     const missing = Math.max(-found.offset, 0) + Math.max(beyond, 0);
     if (missing) {
       problems.push(`the dump lacks ${size(missing)} of it, so newer data may be missing`);
@@ -90,7 +132,7 @@ export class Dump implements Contents {
     if (found.lostHeaders) {
       problems.push(`only the copy is left of ${count(found.lostHeaders, "header")}`);
     }
-    const others = this.regions.filter((other) => other !== found && overlap(other, found));
+    const others = this.seen.filter((other) => other !== found && overlap(other, found));
     if (others.length) problems.push(`it overlaps ${others.map(nameOf).join(", ")}`);
     return problems;
   }
@@ -104,11 +146,4 @@ export function nameOf(found: Found): string {
 export function damageProblems(stretches: number): string[] {
   if (!stretches) return [];
   return [`${count(stretches, "stretch", "stretches")} damaged, or torn by a power cut`];
-}
-
-function whyNothing(bytes: Uint8Array): string {
-  if (!bytes.length) return "the file is empty";
-  if (isBlank(bytes)) return "every byte is FFh: the chip is erased, or did not answer";
-  if (bytes.every((byte) => !byte)) return "every byte is 00h: check the wiring, and read it again";
-  return `no log, settings or OTA region, and no littlefs, in its ${size(bytes.length)}`;
 }

@@ -7,3 +7,14 @@ export interface Extent {
 export function overlap(a: Extent, b: Extent): boolean {
   return a.offset < b.offset + b.size && b.offset < a.offset + a.size;
 }
+
+/** The same stretches, with those that follow on from each other made one. */
+export function joined(extents: Iterable<Extent>): Extent[] {
+  const result: Extent[] = [];
+  for (const { offset, size } of extents) {
+    const last = result.at(-1);
+    if (last && last.offset + last.size === offset) last.size += size;
+    else result.push({ offset, size });
+  }
+  return result;
+}

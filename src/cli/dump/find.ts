@@ -12,6 +12,9 @@ import { JOURNAL_SIZE } from "../../storage/ota/ledger.js";
 import { MCUBOOT_MAGIC, UPDATES_MAGIC } from "../../storage/ota/state.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { SETTINGS_MAGIC } from "../../storage/settings/entries.js";
+import { MAGIC, MAGIC_OFFSET } from "../littlefs/format.js";
+import type { Contents } from "./contents.js";
+import { joined, type Extent } from "./extent.js";
 import { findFileSystems, type FileSystem } from "./littlefs.js";
 
 export type Kind = "log" | "settings" | "ota" | "mcuboot" | "littlefs";
@@ -42,8 +45,12 @@ interface Format {
   spanOf(header: DataView, sectors: number): Span;
 }
 
+export type Progress = (done: number, total: number) => void;
+
 /** No real layout comes near this, and each region costs a scan. */
 const MAX_REGIONS = 256;
+const SECTORS_AT_ONCE = 64;
+const FEW_SECTORS = 4;
 const SECTORS_FIELD = 4;
 const GENERATION_FIELD = 8;
 
@@ -71,9 +78,9 @@ const FORMATS: Format[] = [
   { kind: "mcuboot", magic: MCUBOOT_MAGIC, headerSize: JOURNAL_HEADER, spanOf: ledgerBank },
 ];
 
-function headerAt(dump: Uint8Array, at: number, format: Format) {
-  const bytes = dump.subarray(at, at + format.headerSize);
-  if (at < 0 || bytes.length < format.headerSize) return;
+function headerAt(dump: Contents, at: number, format: Format) {
+  if (at < 0 || at + format.headerSize > dump.size) return;
+  const bytes = dump.bytesAt(at, format.headerSize);
   const sectors = viewOf(bytes).getUint16(SECTORS_FIELD);
   if (sectors < 2) return;
   try {
@@ -86,7 +93,7 @@ function headerAt(dump: Uint8Array, at: number, format: Format) {
 }
 
 /** What the header at the start of the sector, or the copy at its end, says of its region. */
-function sighting(dump: Uint8Array, sector: number, isCopy: boolean, format: Format): Found | void {
+function sighting(dump: Contents, sector: number, isCopy: boolean, format: Format): Found | void {
   const header = headerAt(dump, isCopy ? sector + SECTOR - format.headerSize : sector, format);
   if (!header) return;
   const { span, sectors, newerFormat } = header;
@@ -104,26 +111,69 @@ function isSameRegion(known: Found, seen: Found): boolean {
   return isPlaced ? known.offset === seen.offset : seen.offset < known.offset + known.size;
 }
 
-/** In the order of their offsets. */
-export function findRegions(dump: Buffer): Found[] {
-  const regions: Found[] = [];
-  const note = (seen: Found | void) => {
+/** The ends of a sector, which hold all that places a region. */
+export function endsOf(sector: number): Extent[] {
+  return [sector, sector + SECTOR - HEADER_SIZE].map((offset) => ({ offset, size: HEADER_SIZE }));
+}
+
+/** Goes through the sectors once. It can stop anywhere, because a device is slow. */
+class Search {
+  readonly regions: Found[] = [];
+  /** The sectors that start as a superblock of littlefs does. */
+  readonly marked: number[] = [];
+
+  constructor(
+    private readonly dump: Contents,
+    public next: number,
+  ) {}
+
+  goOn(sectorCount: number): void {
+    const { dump } = this;
+    const sectors = [];
+    for (; sectors.length < sectorCount && this.next < dump.size; this.next += SECTOR) {
+      sectors.push(this.next);
+    }
+    dump.prefetch?.(joined(sectors.flatMap(endsOf)));
+    for (const sector of sectors) {
+      for (const format of FORMATS) {
+        this.note(sighting(dump, sector, false, format));
+        this.note(sighting(dump, sector, true, format));
+      }
+      const word = dump.bytesAt(sector + MAGIC_OFFSET, MAGIC.length).toString("latin1");
+      if (word === MAGIC) this.marked.push(sector);
+    }
+  }
+
+  note(seen: Found | void): void {
     if (!seen) return;
-    const known = regions.find((region) => isSameRegion(region, seen));
+    const known = this.regions.find((region) => isSameRegion(region, seen));
     if (known) known.lostHeaders += seen.lostHeaders;
-    else if (regions.push(seen) > MAX_REGIONS) {
+    else if (this.regions.push(seen) > MAX_REGIONS) {
       throw new Error(`its headers describe more than ${MAX_REGIONS} regions`);
     }
-  };
-  for (let sector = 0; sector < dump.length; sector += SECTOR) {
-    for (const format of FORMATS) {
-      note(sighting(dump, sector, false, format));
-      note(sighting(dump, sector, true, format));
-    }
   }
-  for (const fileSystem of findFileSystems(dump, regions)) {
+}
+
+/** In the order of their offsets. */
+export function findRegions(dump: Contents, onProgress?: Progress): Found[] {
+  const search = new Search(dump, 0);
+  while (search.next < dump.size) {
+    search.goOn(SECTORS_AT_ONCE);
+    onProgress?.(search.next, dump.size);
+  }
+  const marked = dump.prefetch && search.marked;
+  for (const fileSystem of findFileSystems(dump, search.regions, marked)) {
     const { offset, size } = fileSystem;
-    note({ kind: "littlefs", offset, size, lostHeaders: 0, fileSystem });
+    search.note({ kind: "littlefs", offset, size, lostHeaders: 0, fileSystem });
   }
-  return regions.sort((a, b) => a.offset - b.offset);
+  return search.regions.sort((a, b) => a.offset - b.offset);
+}
+
+/** The store that starts at `offset`, and those that it overlaps. Looks no further than it must. */
+export function findStoresAt(dump: Contents, offset: number): Found[] {
+  const search = new Search(dump, offset);
+  while (!search.regions.length && search.next < dump.size) search.goOn(FEW_SECTORS);
+  const found = search.regions.find((region) => region.offset === offset);
+  if (found) search.goOn((offset + found.size - search.next) / SECTOR);
+  return search.regions;
 }

@@ -36,6 +36,9 @@ export async function reportRegion<T extends Reading>(
     .read(found, (region) => read(region, found))
     .then(
       (reading) => entry(true, reading, describe(reading)),
-      (failure: Error) => entry(false, { problems: [reasonOf(failure.cause)] }, []),
+      (failure: Error) => {
+        if (dump.failure) throw failure;
+        return entry(false, { problems: [reasonOf(failure.cause)] }, []);
+      },
     );
 }

@@ -1,5 +1,6 @@
 import type { Region } from "../../region/region.js";
 import { openSettings, type Value } from "../../storage/settings/index.js";
+import { hex } from "../display.js";
 import { damageProblems } from "./dump.js";
 import { NATIVE } from "./memory-region.js";
 
@@ -24,4 +25,9 @@ export async function readValues(
     onProgress(index + 1, keys.length);
   }
   return { values, problems };
+}
+
+/** `show` gives the form of a string. */
+export function showValue(value: Value, show: (text: string) => unknown = String): string {
+  return typeof value === "string" ? JSON.stringify(show(value)) : `hex ${hex(value)}`;
 }
