@@ -15,12 +15,32 @@ globalThis.selfTest = function (flash, address, print) {
     if (wrong) throw new Error(wrong + " bytes differ");
   };
   var readBack = () => flash.read(address + 100, data.length).then(expectData);
+  // A chip that is smaller than its ID says ignores the high address bits, so what is written here
+  // shows elsewhere too. Only a change counts: an earlier test may have left the same bytes there.
+  var checkSize = () => {
+    var here = address + 768;
+    var others = [];
+    for (var bit = size; bit < flash.size; bit *= 2) {
+      if ((here ^ bit) < flash.size) others.push(here ^ bit);
+    }
+    var look = (at) => flash.readSync(at, 16).join();
+    var before = others.map(look);
+    flash.writeSync(here, data.subarray(0, 16));
+    var written = look(here);
+    var twins = others.filter((at, i) => before[i] !== written && look(at) === written);
+    if (!twins.length) return;
+    throw new Error(
+      `addresses wrap: 0x${here.toString(16)} is also 0x${twins[0].toString(16)}, ` +
+        `and the chip holds only ${(flash.size >> twins.length) / 1024} KiB`,
+    );
+  };
   var tests = [
     ["erase", () => flash.erase(address, size, { verify: true })],
     ["write", () => flash.write(address + 100, data)],
     ["read", readBack],
     ["blocking read", () => expectData(flash.readSync(address + 100, data.length))],
     ["sleep and wake", () => flash.sleep().then(readBack)],
+    ["size", checkSize],
     ["erase again", () => flash.erase(address, size, { verify: true })],
   ];
 
