@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
+import { createHash, generateKeyPairSync } from "node:crypto";
 import { TEARS } from "spi-nor/emulator";
 import { formatMcuboot, openMcuboot } from "spi-nor/mcuboot";
 import { imageOfSize, mcubootImage } from "../support/mcuboot-image.js";
@@ -54,11 +54,48 @@ describe("MCUboot", () => {
       ...bad,
       IMAGE.subarray(0, -1),
       pattern(9),
-      mcubootImage(pattern(9), { flags: 4 }),
+      mcubootImage(pattern(9), { flags: 4 }).subarray(0, -1),
     ]) {
       const { region, dump } = await regionRig("LE25S161", 8);
       await rejects(stage(await openMcuboot(region, HASHES), image), "VERIFY");
       assert.deepEqual(trailerOf(dump, 64), blank(64));
+    }
+  });
+
+  it("stages an encrypted image on the manifest's digest", async () => {
+    const { publicKey } = generateKeyPairSync("ec", { namedCurve: "P-256" });
+    const image = mcubootImage(pattern(5000), { encryptFor: publicKey });
+    const { region, dump } = await regionRig("LE25S161", 8);
+    const mcuboot = await openMcuboot(region, HASHES);
+    await rejects(stage(mcuboot, image.with(600, image[600] ^ 1), manifestOf(image)), "VERIFY");
+    await stage(mcuboot, image);
+    assert.deepEqual([dump().subarray(0, image.length), trailerOf(dump, 16)], [image, MAGIC]);
+  });
+
+  it("refuses a downgrade by the version in the image's header, whatever the manifest says", async () => {
+    for (const [runningVersion, older, allowed] of [
+      ["2.0.0", ["1.255.65535+9", "0.0.0+1"], ["2.0.0", "2.0.0+1", "255.0.0", "0.0.0"]],
+      ["v2.1.300+7", ["2.1.299+8", "2.0.301"], ["2.1.300+6"]],
+      ["2.1-rc.1", ["2.0.9"], ["2.1.0"]],
+      ["2.1.0.5", ["2.1.0+4"], ["2.1.0+5", "2.1.0"]],
+      ["2026-03-01", [], ["1.0.0"]],
+    ]) {
+      for (const mode of ["move", "offset"]) {
+        const { region, dump } = await regionRig("LE25S161", 8);
+        const open = (refuseDowngrade) =>
+          openMcuboot(region, { ...HASHES, mode, refuseDowngrade, runningVersion });
+        const offer = (mcuboot, version) => {
+          const image = imageOfSize(900, 1, { version });
+          return stage(mcuboot, image, manifestOf(image, "3000"));
+        };
+        const mcuboot = await open(true);
+        for (const version of allowed) await offer(mcuboot, version);
+        for (const version of older) {
+          await rejects(offer(mcuboot, version), "DOWNGRADE", /header says .* older than/);
+          assert.deepEqual([trailerOf(dump, 64), mcuboot.status().received], [blank(64), 0]);
+          await offer(await open(false), version);
+        }
+      }
     }
   });
 

@@ -177,6 +177,24 @@ describe("OTA", () => {
     }
   });
 
+  it("goes back from a failed trial however the running version is spelled", async () => {
+    for (const [packed, runningVersion] of [
+      ["v1.3.0", "1.3.0"],
+      ["1.3.0+build7", "1.3.0"],
+      ["1.3", "V1.3.0+8"],
+      ["2026-03-01", "2026.3.1"],
+    ]) {
+      const { updates, reopen } = await otaRig({
+        refuseDowngrade: true,
+        runningVersion,
+        maxAttempts: 1,
+      });
+      await stage(updates, NEW, manifestOf(NEW, packed));
+      assert.equal((await updates.boot()).version, packed);
+      assert.equal((await (await reopen()).boot()).version, "1.2.0");
+    }
+  });
+
   it("does not roll back an image because the host lacks the hash, or has a faulty one", async () => {
     const { region, updates } = await otaRig();
     await stage(updates, NEW, { version: "2", size: NEW.length, sha256: hex(HASHES.sha256(NEW)) });

@@ -1,4 +1,4 @@
-/** Passing faults, ordinary mistakes and lifetimes, in both kinds of update store. */
+/** Passing faults, ordinary mistakes and lifetimes, in each kind of update store. */
 
 import assert from "node:assert/strict";
 import { partition } from "spi-nor";
@@ -15,8 +15,12 @@ const OTHER = imageOfSize(5000, 2);
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
 const BOTH_DIGESTS = { ...manifestOf(IMAGE), sha256: hex(HASHES.sha256(IMAGE)) };
 
+const withOneSlot = (open) => (region, options) =>
+  open(region, typeof options === "object" ? { ...options, slots: 1 } : options);
+
 for (const [kind, open, format] of [
   ["two slots", openUpdates, formatUpdates],
+  ["one slot", withOneSlot(openUpdates), withOneSlot(formatUpdates)],
   ["MCUboot's slot", openMcuboot, formatMcuboot],
 ]) {
   async function storeRig(options) {
@@ -63,6 +67,49 @@ for (const [kind, open, format] of [
       assertUnchanged(chip);
     });
 
+    it("takes no index, key or detail of an event for an offset", async () => {
+      const chunks = [0, 3000, 6000].map((at) => IMAGE.subarray(at, at + 3000));
+      for (const feed of [
+        (write) => chunks.map(write),
+        (write) => new Set(chunks).forEach(write),
+        (write) => new Map(chunks.entries()).forEach(write),
+        (write) =>
+          [true, "firmware/part", { port: 69 }].map((detail, i) => write(chunks[i], detail)),
+        // These are offsets, whatever follows them.
+        (write) => [0, 0, 1, 1, 2].map((i) => write(chunks[i], 3000 * i, i % 2 ? IMAGE : 9000)),
+      ]) {
+        const { updates, assertStaged } = await storeRig();
+        await updates.begin(manifestOf(IMAGE));
+        await Promise.all(feed(updates.write) ?? []);
+        await updates.finish();
+        assertStaged();
+      }
+    });
+
+    it("resumes an image whose version is spelled another way, under the new spelling", async () => {
+      const { region, updates, assertStaged } = await storeRig();
+      await updates.begin(manifestOf(IMAGE, "1.1"));
+      await updates.write(IMAGE.subarray(0, 5000));
+      assert.equal(await updates.begin(manifestOf(IMAGE, "v1.1.0")), 4096);
+      await stage(updates, IMAGE, manifestOf(IMAGE, "v1.1.0"));
+      assertStaged();
+      assert.equal((await open(region, HASHES)).status().candidate.version, "v1.1.0");
+    });
+
+    it("counts the last sector as received only once the digest has matched", async () => {
+      const image = imageOfSize(8192);
+      const { flip, restart, updates } = await storeRig();
+      await updates.begin(manifestOf(image));
+      await updates.write(image);
+      flip(8000);
+      const restarted = await open(await restart(), HASHES);
+      assert.deepEqual(
+        [restarted.status().state, restarted.status().received],
+        ["receiving", 4096],
+      );
+      await stage(restarted, image);
+    });
+
     it("takes everyday values for bytes", async () => {
       const { updates, assertStaged } = await storeRig();
       await updates.begin(manifestOf(IMAGE));
@@ -81,7 +128,7 @@ for (const [kind, open, format] of [
       chip.resetStats();
       for (const data of [undefined, 5, {}, [256]])
         await rejects(updates.write(data), "ARGUMENT", /data/);
-      for (const offset of ["0", {}])
+      for (const offset of ["0", 0n])
         await rejects(updates.write(IMAGE, offset), "ARGUMENT", /offset/);
       await rejects(updates.begin(JSON.stringify(manifestOf(IMAGE))), "ARGUMENT", /manifest/);
       for (const field of ["version", "chain", "sha256"]) {

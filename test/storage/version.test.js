@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import semver from "semver";
+import { sameVersion } from "spi-nor/ota";
 import { compareVersions } from "../../dist/lib/src/storage/ota/version.js";
 
 const order = (a, b) => Math.sign(compareVersions(a, b));
@@ -40,6 +41,13 @@ describe("the order of versions", () => {
       }
     }
     for (const same of ["V1.2", "1.02.0", "1.2+b-7"]) assert.equal(order(same, "1.2.0"), 0);
+  });
+
+  it("has `sameVersion` for those that are equal in it", () => {
+    const others = ["v1.1", "1.1.0+build7", "1.1.0-rc.1", "1.1.1", "dev", undefined, 1.1];
+    const same = others.filter((other) => sameVersion("1.1.0", other));
+    assert.deepEqual(same, others.slice(0, 2));
+    assert.deepEqual([sameVersion("dev", "dev"), sameVersion(undefined, undefined)], [true, false]);
   });
 
   it("says when two cannot be compared", () => {

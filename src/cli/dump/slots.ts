@@ -1,16 +1,17 @@
-/** The state and the images of an update region, in the two-slot layout or MCUboot's. */
+/** The state and the images of an update region, with one slot, with two, or for MCUboot. */
 
 import { isBlank } from "../../common/bytes.js";
 import type { Task } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
 import { viewOf } from "../../storage/header.js";
 import { mounting } from "../../storage/journal/mount.js";
-import { checkingImage } from "../../storage/ota/digest.js";
-import { openUpdates, type Manifest } from "../../storage/ota/index.js";
+import { checkingImage } from "../../storage/ota/check.js";
+import { magicFor, slotSize } from "../../storage/ota/layout.js";
 import { Ledger } from "../../storage/ota/ledger.js";
+import type { Manifest } from "../../storage/ota/manifest.js";
 import { IMAGE_MAGIC } from "../../storage/ota/mcuboot-image.js";
 import { MAGIC_SIZE } from "../../storage/ota/mcuboot-layout.js";
-import { MCUBOOT_MAGIC, UPDATES_MAGIC, type UpdateState } from "../../storage/ota/state.js";
+import { MCUBOOT_MAGIC, type UpdateState } from "../../storage/ota/state.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { address, count, number, size, table } from "../display.js";
 import { damageProblems } from "./dump.js";
@@ -59,22 +60,32 @@ async function locate(
   }
 }
 
-export async function readSlots(region: Region, found: Found): Promise<SlotsReading> {
+/** A single slot holds the confirmed image until there is a candidate. */
+function roleOf(index: number, slotCount: number, status: UpdateState): "candidate" | "confirmed" {
+  const isCandidate = slotCount === 1 ? !!status.candidate : index === status.slot;
+  return isCandidate ? "candidate" : "confirmed";
+}
+
+export async function readSlots(
+  region: Region,
+  found: Found & { slots?: number },
+): Promise<SlotsReading> {
   const isMcuboot = found.kind === "mcuboot";
-  const ledger = new Ledger(region, NATIVE, isMcuboot ? MCUBOOT_MAGIC : UPDATES_MAGIC);
+  const slotCount = isMcuboot ? 1 : (found.slots ?? 2);
+  const ledger = new Ledger(region, NATIVE, isMcuboot ? MCUBOOT_MAGIC : magicFor(slotCount));
   await run(ledger, mounting(ledger));
   const status = ledger.current;
-  const slotSize = isMcuboot ? ledger.firstBank : (await openUpdates(region, NATIVE)).capacity;
-  const trailer = isMcuboot ? !isBlank(ledger.read(slotSize - MAGIC_SIZE, MAGIC_SIZE)) : undefined;
+  const length = slotSize(region.size, slotCount);
+  const trailer = isMcuboot ? !isBlank(ledger.read(length - MAGIC_SIZE, MAGIC_SIZE)) : undefined;
 
   // The device steps over damage in its journal, and does not say so.
   const problems = damageProblems(ledger.gaps);
   const slots: Slot[] = [];
-  for (const index of isMcuboot ? [0] : [0, 1]) {
-    const role = index === status.slot ? "candidate" : "confirmed";
+  for (let index = 0; index < slotCount; index++) {
+    const role = roleOf(index, slotCount, status);
     const manifest = status[role];
-    const start = index * slotSize;
-    const place = { offset: found.offset + start, size: slotSize };
+    const start = index * length;
+    const place = { offset: found.offset + start, size: length };
     if (!manifest) {
       slots.push({ ...place, role: "empty" });
     } else if (role === "candidate" && status.received < manifest.size) {

@@ -3,15 +3,11 @@
 import { sameBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { toBytes, type Data } from "../../common/values.js";
-import { goOn, type Task, type TaskOf } from "../../jobs/task.js";
-import type { Store } from "../store.js";
 import { fromHex } from "./hex.js";
 import type { Manifest } from "./manifest.js";
 
 export const DIGEST_SIZE = 32;
 export const CHAIN_PIECE = 1024;
-/** One pass is many reads, so on a noisy board even two in a row can be disturbed. */
-const MOST_PASSES = 4;
 
 /** A digest is bytes in any form, or hex. */
 export interface StreamingHash<Digest extends Data = Uint8Array> {
@@ -83,67 +79,4 @@ export class Digests {
     const whole = fromHex(this.manifest.sha256) as Uint8Array;
     return sameBytes(whole, digestOf(this.stream.digest(), whole.length));
   }
-}
-
-/** @internal */
-interface Reading extends Task {
-  store: Store;
-  address: number;
-  target: Uint8Array;
-  done: number;
-}
-
-/** Fills `target` at once if one step may read that much, and otherwise gives a task that does. */
-export function reading(store: Store, address: number, target: Uint8Array): Task | void {
-  const length = target.length;
-  if (length > store.medium.readBytes) {
-    const task: Reading = { step: readPiece, store, address, target, done: 0 };
-    return task;
-  }
-  if (length) store.medium.read(store.start + address, target);
-}
-
-function readPiece(task: Reading): Task | void {
-  const from = task.done;
-  task.done = Math.min(from + task.store.medium.readBytes, task.target.length);
-  reading(task.store, task.address + from, task.target.subarray(from, task.done));
-  if (task.done < task.target.length) return task;
-}
-
-/** @internal */
-interface Check extends TaskOf<boolean> {
-  store: Store;
-  address: number;
-  /** Makes the digests for one pass over the image. */
-  newPass(): Digests;
-  digests?: Digests;
-  piece?: Uint8Array;
-  passes: number;
-}
-
-/** The result is false if the image at `address` differs from its manifest at every reading. */
-export function checkingImage(
-  store: Store,
-  hashes: Hashes,
-  address: number,
-  manifest: Manifest,
-): TaskOf<boolean> {
-  const newPass = () => new Digests(hashes, manifest);
-  const task: Check = { step: hashPiece, store, address, newPass, passes: 0 };
-  return task;
-}
-
-function hashPiece(task: Check): Task | void {
-  const digests = (task.digests = task.digests || task.newPass());
-  if (task.piece) digests.absorb(task.piece);
-  task.piece = digests.nextPiece();
-  if (!task.piece) return goOn(task, judge);
-  const rest = reading(task.store, task.address + digests.hashed, task.piece);
-  return rest || task;
-}
-
-function judge(task: Check): Task | void {
-  task.result = (task.digests as Digests).matches();
-  task.digests = undefined;
-  if (!task.result && ++task.passes < MOST_PASSES) return goOn(task, hashPiece);
 }

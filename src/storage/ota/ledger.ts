@@ -20,7 +20,7 @@ export const JOURNAL_SIZE = 2 * SECTOR;
 interface SharedUpdates extends Shared {
   /** What `status` shows, on any handle: the last state that one of them knew to be on the flash. */
   shown: UpdateState;
-  /** From an accepted `begin` until the next, or until a failure. */
+  /** From an accepted `begin` until the next, a failure, or the journal being read anew. */
   download?: Download;
 }
 
@@ -35,6 +35,9 @@ export class Ledger extends Journal {
   }
 
   forget(): void {
+    const download = this.shared.download;
+    // Whatever has changed the journal may have changed the slot, or which slot is the candidate's.
+    if (download && download.store === this) this.shared.download = undefined;
     this.current = EMPTY;
   }
 

@@ -2,7 +2,7 @@ import { fail } from "../../common/errors.js";
 import { encodeText } from "../../common/text.js";
 import { optionsOf } from "../../common/values.js";
 import { fromHex } from "./hex.js";
-import { isWithin } from "./version.js";
+import { compareVersions, isWithin } from "./version.js";
 
 /** Describes an image. It needs `chain` or `sha256`; digests and the signature are hex. */
 export interface Manifest {
@@ -21,6 +21,12 @@ export function linesOf(manifest?: Manifest): string {
   return [manifest.version, manifest.size, manifest.chain || "", manifest.sha256 || "", ""].join(
     "\n",
   );
+}
+
+export function isSameImage(one: Manifest, other: Manifest): boolean {
+  const sameBytes =
+    one.size === other.size && one.chain === other.chain && one.sha256 === other.sha256;
+  return sameBytes && compareVersions(one.version, other.version) === 0;
 }
 
 export function fromLines(lines: string[]): Manifest | undefined {

@@ -8,10 +8,12 @@ import type { Data } from "../../common/values.js";
 import { goOn, type Task, type TaskOf } from "../../jobs/task.js";
 import { viewOf } from "../header.js";
 import type { Store } from "../store.js";
-import { checkingImage, type Hashes, type StreamingHash } from "./digest.js";
+import { checkingImage } from "./check.js";
+import type { Hashes, StreamingHash } from "./digest.js";
 
 export const IMAGE_MAGIC = 0x96f3b83d;
-const HEADER_SIZE = 32;
+export const HEADER_SIZE = 32;
+const VERSION_AT = 20;
 const ENCRYPTED_FLAGS = 0x0c;
 const TLV_MAGIC = 0x6907;
 const PROTECTED_TLV_MAGIC = 0x6908;
@@ -40,6 +42,21 @@ interface Inspection extends TaskOf<string> {
   covered: number;
   at: number;
   end: number;
+  encrypted?: boolean;
+}
+
+/** As imgtool takes it: 1.2.3 or 1.2.3+4. Builds that are given no version have 0.0.0, which counts as none. */
+export function headerVersion(image: Uint8Array): string | undefined {
+  const header = viewOf(image);
+  if (image.length < HEADER_SIZE || header.getUint32(0, true) !== IMAGE_MAGIC) return;
+  const release = [
+    image[VERSION_AT],
+    image[VERSION_AT + 1],
+    header.getUint16(VERSION_AT + 2, true),
+  ];
+  const build = header.getUint32(VERSION_AT + 4, true);
+  const version = release.join(".") + (build ? `+${build}` : "");
+  if (version !== "0.0.0") return version;
 }
 
 /** The result says what is wrong with the image at `address`, if anything is. */
@@ -83,9 +100,7 @@ function readHeader(task: Inspection): Task | void {
   if (header.getUint32(0, true) !== IMAGE_MAGIC || headerSize < HEADER_SIZE) {
     return refuse(task, "the image has no MCUboot header");
   }
-  if (header.getUint32(16, true) & ENCRYPTED_FLAGS) {
-    return refuse(task, "an encrypted image cannot be checked");
-  }
+  task.encrypted = !!(header.getUint32(16, true) & ENCRYPTED_FLAGS);
 
   const bodyEnd = headerSize + header.getUint32(12, true);
   const protectedSize = header.getUint16(10, true);
@@ -114,7 +129,8 @@ function findHash(task: Inspection): Task | void {
 
   const hashes = task.hashes;
   const create = hashes[kind.option];
-  if (!create) return;
+  // An encrypted image's hash is of its plain text, which only the bootloader can see.
+  if (!create || task.encrypted) return;
   let hex = "";
   bytesAt(task, valueAt, tlv.length).forEach((byte) => (hex += byte.toString(16).padStart(2, "0")));
   const check = checkingImage(

@@ -18,9 +18,9 @@ import type { Region } from "../../region/region.js";
 import { erasingChecked, writing, type Write } from "../checked.js";
 import { checkWritten } from "../journal/write.js";
 import { checkOptions, type ReceiverOptions } from "./admission.js";
-import { checkingImage } from "./digest.js";
+import { checkingImage } from "./check.js";
 import { changing, inTurn, JOURNAL_SIZE, Ledger, recording } from "./ledger.js";
-import { inspecting, type ImageHashes } from "./mcuboot-image.js";
+import { HEADER_SIZE, headerVersion, inspecting, type ImageHashes } from "./mcuboot-image.js";
 import {
   MAGIC_SIZE,
   slotLayout,
@@ -28,8 +28,14 @@ import {
   type SlotLayout,
 } from "./mcuboot-layout.js";
 import { openLedger } from "./open.js";
-import { receiver, type Destination, type Receiver } from "./receiver.js";
+import { receiver, type Receiver } from "./receiver.js";
+import { rejecting, type Destination } from "./staging.js";
 import { copyOf, MCUBOOT_MAGIC, type UpdateState } from "./state.js";
+import { compareVersions, sameVersion } from "./version.js";
+
+export { sameVersion };
+
+const ANY_BUILD = 0xffffffff;
 
 export interface McubootOptions extends ReceiverOptions, BootloaderOptions, ImageHashes {
   /** Asks for a permanent swap. Otherwise MCUboot reverts unless the new image confirms itself. */
@@ -114,7 +120,24 @@ function clearing(slot: Slot): Task {
   return inTurn([() => withdrawing(slot), eraseSpare]);
 }
 
-function handingOver(slot: Slot, size: number, rejecting: (why: string) => Task): Task {
+/** The manifest can name any version. The one that will run is in the image's header. */
+function admitHeader(slot: Slot): Task | void {
+  if (!slot.options.refuseDowngrade) return;
+  const running = slot.options.runningVersion as string;
+  const version = headerVersion(slot.ledger.readSteady(slot.layout.imageAt, HEADER_SIZE));
+  // A header's first number is a byte, so a date, say, belongs to another series.
+  if (!version || !(compareVersions(running, "256") < 0)) return;
+  // Its build number stands where a fourth number would. Without one, any will do.
+  const numbers = version.includes("+") ? version.replace("+", ".") : `${version}.${ANY_BUILD}`;
+  if (compareVersions(numbers, running) < 0)
+    return rejecting(
+      slot.ledger,
+      "DOWNGRADE",
+      `the image's header says ${version}, which is older than ${running}`,
+    );
+}
+
+function handingOver(slot: Slot, size: number): Task {
   const ledger = slot.ledger;
   const layout = slot.layout;
   const trailer: Write[] = [[layout.magicAt, layout.magic]];
@@ -122,7 +145,7 @@ function handingOver(slot: Slot, size: number, rejecting: (why: string) => Task)
   const inspection = inspecting(ledger, slot.options, layout.imageAt, size);
   return inTurn([
     () => inspection,
-    () => (inspection.result ? rejecting(inspection.result) : undefined),
+    () => (inspection.result ? rejecting(ledger, "VERIFY", inspection.result) : admitHeader(slot)),
     () => recording(ledger, { state: "receiving", received: size }),
     () => surely(ledger, writing(ledger, trailer)),
   ]);
@@ -175,7 +198,7 @@ function slotOf(region: Region, options: McubootOptions): Slot {
     limit: layout.limit,
     imageAddress: () => layout.imageAt,
     clearing: () => clearing(slot),
-    handingOver: (size, rejecting) => handingOver(slot, size, rejecting),
+    handingOver: (size) => handingOver(slot, size),
   };
   return slot;
 }

@@ -1,4 +1,4 @@
-/** Opens or formats the journal of either layout. */
+/** Opens or formats the journal of any layout. */
 
 import { isBlank } from "../../common/bytes.js";
 import type { Task } from "../../jobs/task.js";
@@ -8,13 +8,14 @@ import { openHeader, viewOf } from "../header.js";
 import { JOURNAL_HEADER } from "../journal/format.js";
 import { opening, wiping } from "../journal/open.js";
 import { SECTOR } from "../sizes.js";
+import { checkSlotCount } from "./layout.js";
 import { inTurn, type Ledger, type Part } from "./ledger.js";
 
 /** `last` runs once the state is known. */
 export function openLedger(ledger: Ledger, wipe: boolean, last?: Part): Promise<void> {
   const checkPlace = () => (ledger.generation || wipe ? undefined : seekingOther(ledger));
   return ledger.queue.call(inTurn, [
-    () => (wipe ? wiping(ledger) : undefined),
+    () => (wipe ? wiping(ledger) : checkSlotCount(ledger)),
     () => opening(ledger, checkPlace),
     () => ledger.publish(),
     last,

@@ -1,15 +1,16 @@
-/** The calls that receive an image, for the two-slot layout and MCUboot's alike. */
+/** The calls that receive an image, for every layout alike. */
 
 import { coded, fail } from "../../common/errors.js";
-import { checkType, toBytes, type Data } from "../../common/values.js";
+import { toBytes, type Data } from "../../common/values.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
 import { preparing } from "../journal/open.js";
 import { SECTOR } from "../sizes.js";
-import { admitVersion, checkingSignature, type ReceiverOptions } from "./admission.js";
-import { canCheck, checkingImage } from "./digest.js";
+import { admitVersion, checkingSignature } from "./admission.js";
+import { canCheck } from "./digest.js";
 import { Download } from "./download.js";
 import { changing, endTurn, inTurn, recording, type Ledger } from "./ledger.js";
-import { canonical, linesOf, type Manifest } from "./manifest.js";
+import { canonical, isSameImage, type Manifest } from "./manifest.js";
+import { staging, type Destination } from "./staging.js";
 
 export interface Receiver {
   /** The largest image that fits. */
@@ -25,30 +26,26 @@ export interface Receiver {
   finish(): Promise<void>;
 }
 
-/**
- * Where an image goes, and what that takes besides.
- * @internal
- */
-export interface Destination {
-  ledger: Ledger;
-  options: ReceiverOptions;
-  /** A larger image is refused. */
-  limit: number;
-  imageAddress(): number;
-  /** Runs before an image is started or resumed. */
-  clearing?(): Task;
-  /** Runs once the digest matches. `rejecting` is for an image that is of no use after all. */
-  handingOver?(size: number, rejecting: (why: string) => Task): Task;
-}
-
 export function receiver(destination: Destination, capacity: number): Receiver {
   const queue = destination.ledger.queue;
   return {
     capacity,
     begin: (manifest) => queue.call(beginJob, destination, manifest),
-    write: (data, offset) => queue.call(writeJob, destination, data, offset),
+    write: (data, second, list?: Data[]) =>
+      queue.call(
+        writeJob,
+        destination,
+        data,
+        list && isIndex(second as number, data, list) ? undefined : second,
+      ),
     finish: () => queue.call(finishJob, destination),
   };
+}
+
+/** `map` and `forEach` give an item, its index or key, and their collection. */
+function isIndex(key: number, item: Data, list: Data[] | Map<number, Data>): boolean {
+  const map = list as Map<number, Data>;
+  return (typeof map.get === "function" ? map.get(key) : (list as Data[])[key]) === item;
 }
 
 function isUnderWay(ledger: Ledger): boolean {
@@ -80,8 +77,16 @@ function beginJob(destination: Destination, given: Manifest): Job {
     ledger.shared.download = undefined;
   };
   const note = () => {
-    if (isUnderWay(ledger) && linesOf(ledger.current.candidate) === linesOf(manifest)) return;
-    return recording(ledger, { state: "receiving", candidate: manifest, received: 0, attempts: 0 });
+    const now = ledger.current;
+    if (!isUnderWay(ledger) || !now.candidate || !isSameImage(now.candidate, manifest))
+      return recording(ledger, {
+        state: "receiving",
+        candidate: manifest,
+        received: 0,
+        attempts: 0,
+      });
+    if (now.candidate.version !== manifest.version)
+      return recording(ledger, { state: now.state, candidate: manifest });
   };
   const open = () => {
     const received = (job.result = ledger.current.received);
@@ -109,12 +114,18 @@ interface Write extends Job {
   download?: Download;
 }
 
-function writeJob(destination: Destination, data: Data, offset?: number): Job {
-  if (offset !== undefined) {
-    checkType(offset, "number", "offset");
-    if (offset >>> 0 !== offset) fail("RANGE", `${offset} is no offset`);
-  }
-  const from = offset ?? -1;
+/** An event may pass anything after its data, so only a number, or one in disguise, is an offset. */
+function offsetOf(given: unknown): number {
+  const type = typeof given;
+  if ((type === "string" || type === "bigint") && (given as number) >= 0)
+    fail("ARGUMENT", "offset must be a number");
+  if (typeof given !== "number") return -1;
+  if (given >>> 0 !== given) fail("RANGE", `${given} is no offset`);
+  return given;
+}
+
+function writeJob(destination: Destination, data: Data, offset: unknown): Job {
+  const from = offset === undefined ? -1 : offsetOf(offset);
   const job: Write = { step: startWrite, destination, data: toBytes(data, "data"), from, to: 0 };
   return job;
 }
@@ -173,30 +184,4 @@ function finishJob(destination: Destination): Job {
     if (!download.finished) return staging(destination, download);
   };
   return changing(ledger, [start]);
-}
-
-function staging(destination: Destination, download: Download): Task {
-  const ledger = destination.ledger;
-  const size = download.size;
-  const manifest = ledger.current.candidate as Manifest;
-  const check = checkingImage(ledger, destination.options, download.address, manifest);
-  const rejecting = (why: string) =>
-    inTurn([
-      () => recording(ledger, { state: "receiving", received: 0 }),
-      () => fail("VERIFY", why),
-    ]);
-
-  ledger.shared.download = undefined;
-  return inTurn([
-    () => check,
-    () => {
-      if (!check.result) return rejecting("the image does not match its digest");
-      if (destination.handingOver) return destination.handingOver(size, rejecting);
-    },
-    () => recording(ledger, { state: "staged", received: size }),
-    () => {
-      download.finished = true;
-      ledger.shared.download = download;
-    },
-  ]);
 }

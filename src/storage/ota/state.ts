@@ -1,5 +1,5 @@
 /**
- * The payload of an update journal's record, format version 1:
+ * The payload of an update journal's record, in every layout:
  *
  *     | phase (1) | slot (1) | attempts (1) | received (4) | manifests (text, optional) |
  *
@@ -12,6 +12,8 @@ import { viewOf } from "../header.js";
 import { fromLines, linesOf, type Manifest } from "./manifest.js";
 
 export const UPDATES_MAGIC = 0x534e5501;
+/** A version of the same tag, so that releases which know only two slots say UNSUPPORTED, not CORRUPT. */
+export const ONE_SLOT_MAGIC = 0x534e5502;
 export const MCUBOOT_MAGIC = 0x534e4d01;
 const FIXED = 7;
 
@@ -19,7 +21,7 @@ const PHASES = ["empty", "receiving", "staged", "trial", "confirmed", "rolledBac
 
 export interface UpdateState {
   state: (typeof PHASES)[number];
-  /** The slot of the candidate, 0 or 1. The confirmed image is in the other. */
+  /** The slot of the candidate, 0 or 1. With two slots, the confirmed image is in the other. */
   slot: number;
   /** How often the candidate has been booted. */
   attempts: number;

@@ -70,3 +70,9 @@ export function compareVersions(version: string, other: string): number {
   }
   return comparePreReleases(ours[1], theirs[1]);
 }
+
+/** Whether both are versions, and equal in that order: `v1.1` and `1.1.0+build7` are. */
+export function sameVersion(version: string | undefined, other: string | undefined): boolean {
+  const areText = typeof version === "string" && typeof other === "string";
+  return areText && compareVersions(version, other) === 0;
+}
