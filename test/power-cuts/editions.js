@@ -6,6 +6,7 @@
  */
 
 import { openFlash, partition } from "spi-nor";
+import * as liteEdition from "spi-nor/lite";
 import { formatLog, openLog } from "spi-nor/log";
 import { formatMcuboot, openMcuboot } from "spi-nor/mcuboot";
 import { keyValueStorage } from "spi-nor/moddable/storage";
@@ -31,4 +32,24 @@ export async function fullOnEspruino(chip) {
     name: "full on Espruino",
     connect: async (bus, offset, size) => api.partition(await connect(bus), offset, size),
   };
+}
+
+/** Lite has no regions: its stores take the flash, an offset and a size. */
+function liteStores(name, api, open) {
+  const stores = ["openLog", "formatLog", "openSettings", "formatSettings"];
+  const inRegion = (call) => (place, options) => api[call](...place, options);
+  return {
+    name,
+    connect: (bus, offset, size) => [open(bus), offset, size],
+    ...Object.fromEntries(stores.map((call) => [call, inRegion(call)])),
+  };
+}
+
+export const lite = ({ clock }) =>
+  liteStores("lite", liteEdition, (bus) => liteEdition.openFlash({ bus, clock }));
+
+export async function liteOnEspruino(chip) {
+  const modules = ["SpiNorLite", "SpiNorLiteLog", "SpiNorLiteSettings"];
+  const { api, connect } = await loadOnStandIn(chip, modules);
+  return liteStores("lite on Espruino", api, connect);
 }
