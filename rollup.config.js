@@ -5,9 +5,10 @@
 
 import { rmSync } from "node:fs";
 import { espruinoBundles } from "./tools/espruino/bundles.js";
+import { liteBundles } from "./tools/lite/espruino.js";
 import { moddableBundles } from "./tools/moddable.js";
 
-const BUNDLES = { moddable: moddableBundles, espruino: espruinoBundles };
+const BUNDLES = { moddable: moddableBundles, espruino: [...espruinoBundles, ...liteBundles] };
 const runtimes = process.env.ONLY ? [process.env.ONLY] : Object.keys(BUNDLES);
 
 for (const runtime of runtimes) rmSync(`dist/${runtime}`, { recursive: true, force: true });

@@ -5,6 +5,11 @@ declare namespace E {
   function toString(data: Uint8Array): string;
   /** Throws in builds without Unicode support. */
   function asUTF8(text: string): string;
+  function on(event: string, listener: () => unknown): void;
+  /** Gives nothing if no stretch of free memory is long enough. */
+  function toFlatString(...data: unknown[]): string | undefined;
+  /** Gives 0 for data whose bytes do not lie together. */
+  function getAddressOf(data: unknown, flatAddress: true): number;
 }
 
 declare function setTimeout(callback: () => void, milliseconds: number): number;
@@ -20,4 +25,4 @@ declare function require(name: "crypto"): { SHA256(data: Uint8Array): ArrayBuffe
 
 declare const Pin: new (value: unknown) => Pin;
 declare const SPI: new () => SPI;
-declare const process: { env: { BOARD: string } };
+declare const process: { env: { BOARD: string; EXPTR?: number } };

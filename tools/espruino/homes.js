@@ -22,7 +22,7 @@ function sharedHome(users) {
  * Takes each public module's exports, as declarations by name. Gives every module, the shared
  * ones included, with the declarations that it `holds`, `imports` and `lends`.
  */
-export function assignHomes(exportsByModule) {
+export function assignHomes(exportsByModule, homeFor = sharedHome) {
   const needs = Object.entries(exportsByModule).map(([name, exports]) => ({
     name,
     reached: reach(Object.values(exports)),
@@ -35,7 +35,7 @@ export function assignHomes(exportsByModule) {
       { name, exports: exportsByModule[name] ?? {}, holds: new Set(), lends: [] },
     ]),
   );
-  const homeOf = (declaration) => modules.get(sharedHome(usersOf(declaration)));
+  const homeOf = (declaration) => modules.get(homeFor(usersOf(declaration)));
 
   for (const declaration of new Set(needs.flatMap(({ reached }) => [...reached]))) {
     const home = homeOf(declaration);
