@@ -13,6 +13,7 @@ import {
 import { number, size } from "../display.js";
 import { toJson } from "../escape.js";
 import { checkOutputs, readInput, writeOutput } from "../files.js";
+import { outputForm } from "../outputs.js";
 import { HOST, serve } from "../serprog/server.js";
 import type { Terminal } from "../terminal.js";
 
@@ -44,6 +45,7 @@ function reportBreaches(chip: EmulatedChip, terminal: Terminal): void {
 async function emulate(options: Options, terminal: Terminal): Promise<void> {
   const path = options.image;
   checkOutputs([path], []);
+  if (path) outputForm(path, ["binary"]);
   let saved = path && existsSync(path) ? loadImage(path, options.chip) : undefined;
   const chip = new EmulatedChip(options.chip.name, { image: saved });
 

@@ -30,6 +30,7 @@ const MCUBOOT_OPTIONS = [
 
 interface Options extends TargetOptions, Pick<McubootOptions, (typeof MCUBOOT_OPTIONS)[number]> {
   manifest?: string;
+  slots?: 1 | 2;
   mcuboot?: McubootOptions["mode"];
 }
 
@@ -60,7 +61,7 @@ function readUpdate(path: string, manifestPath = `${path}.json`) {
 
 /** The flash does not say how the bootloader was built, and a guess could leave it unable to swap. */
 function layoutOf(found: Found, options: Options): Layout {
-  if (found.kind !== "mcuboot") return {};
+  if (found.kind !== "mcuboot") return { slots: options.slots ?? found.slots };
   if (!options.mcuboot)
     throw new Error(`give --mcuboot with its mode: ${MCUBOOT_MODES.join(", ")}`);
   const given = MCUBOOT_OPTIONS.map((name) => [name, options[name]]);
@@ -101,9 +102,10 @@ export function addOtaStage(parent: Command, terminal: Terminal): void {
     .command("stage")
     .description("put a packed update on a device or in an image file, as `finish` leaves it")
     .argument("<update>", "the image that `ota pack` made")
-    .option("--manifest <file>", "its manifest (default: the image's name plus .json)");
+    .option("--manifest <file>", "its manifest (default: the image's name plus .json)")
+    .option("--slots <count>", "of a region that --size starts (default: 2)", wholeNumber(1, 2));
   const forMcuboot = [
-    new Option("--mcuboot <mode>", "how it swaps").choices(MCUBOOT_MODES),
+    new Option("--mcuboot <mode>", "how it swaps").choices(MCUBOOT_MODES).conflicts("slots"),
     new Option("--permanent", "no trial, and no way back"),
     new Option("--max-align <bytes>").argParser(wholeNumber(8, 32)),
     new Option("--max-sectors <count>").argParser(wholeNumber(1, 1e6)),

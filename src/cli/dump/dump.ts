@@ -2,8 +2,7 @@ import type { Region } from "../../region/region.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { address, count, size } from "../display.js";
 import { about, reasonOf } from "../failure.js";
-import { inputName, readInput } from "../files.js";
-import { contentsOf, type Contents } from "./contents.js";
+import type { Contents } from "./contents.js";
 import { joined, overlap, type Extent } from "./extent.js";
 import { endsOf, findRegions, findStoresAt, type Found, type Kind, type Progress } from "./find.js";
 import { dumpRegion } from "./memory-region.js";
@@ -17,19 +16,16 @@ export interface Reading {
 export class Dump implements Contents {
   readonly name: string;
   readonly size: number;
-  private readonly contents: Contents;
   private everything?: Found[];
   /** All the regions that have been seen so far. */
   private seen: Found[] = [];
 
   constructor(
-    source: Contents | string,
+    private readonly contents: Contents,
     private readonly onSearch?: Progress,
   ) {
-    this.contents =
-      typeof source === "string" ? contentsOf(inputName(source), readInput(source)) : source;
-    this.name = this.contents.name;
-    this.size = this.contents.size;
+    this.name = contents.name;
+    this.size = contents.size;
   }
 
   get failure(): Error | undefined {

@@ -9,7 +9,7 @@ import { openHeader, viewOf } from "../../storage/header.js";
 import { JOURNAL_HEADER } from "../../storage/journal/format.js";
 import { decodeHeader, HEADER_SIZE, LOG_MAGIC } from "../../storage/log/format.js";
 import { JOURNAL_SIZE } from "../../storage/ota/ledger.js";
-import { MCUBOOT_MAGIC, UPDATES_MAGIC } from "../../storage/ota/state.js";
+import { MCUBOOT_MAGIC, ONE_SLOT_MAGIC, UPDATES_MAGIC } from "../../storage/ota/state.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { SETTINGS_MAGIC } from "../../storage/settings/entries.js";
 import { MAGIC, MAGIC_OFFSET } from "../littlefs/format.js";
@@ -28,6 +28,8 @@ export interface Found {
   newerFormat?: number;
   /** Headers of which only the copy is whole. */
   lostHeaders: number;
+  /** Only for ota. */
+  slots?: 1 | 2;
   /** Only for littlefs. */
   fileSystem?: FileSystem;
 }
@@ -40,6 +42,7 @@ interface Span {
 
 interface Format {
   kind: Kind;
+  slots?: 1 | 2;
   magic: number;
   headerSize: number;
   spanOf(header: DataView, sectors: number): Span;
@@ -74,7 +77,8 @@ function ledgerBank(header: DataView, sectors: number): Span {
 const FORMATS: Format[] = [
   { kind: "log", magic: LOG_MAGIC, headerSize: HEADER_SIZE, spanOf: logSector },
   { kind: "settings", magic: SETTINGS_MAGIC, headerSize: JOURNAL_HEADER, spanOf: settingsBank },
-  { kind: "ota", magic: UPDATES_MAGIC, headerSize: JOURNAL_HEADER, spanOf: ledgerBank },
+  { kind: "ota", slots: 1, magic: ONE_SLOT_MAGIC, headerSize: JOURNAL_HEADER, spanOf: ledgerBank },
+  { kind: "ota", slots: 2, magic: UPDATES_MAGIC, headerSize: JOURNAL_HEADER, spanOf: ledgerBank },
   { kind: "mcuboot", magic: MCUBOOT_MAGIC, headerSize: JOURNAL_HEADER, spanOf: ledgerBank },
 ];
 
@@ -83,6 +87,9 @@ function headerAt(dump: Contents, at: number, format: Format) {
   const bytes = dump.bytesAt(at, format.headerSize);
   const sectors = viewOf(bytes).getUint16(SECTORS_FIELD);
   if (sectors < 2) return;
+  // The two layouts of updates differ in the byte that is the version of other formats.
+  const magic = viewOf(bytes).getUint32(0);
+  if (FORMATS.some((other) => other !== format && other.magic === magic)) return;
   try {
     const fields = openHeader(bytes, format.magic, sectors, crc32);
     return fields ? { sectors, span: format.spanOf(fields, sectors) } : undefined;
@@ -101,12 +108,12 @@ function sighting(dump: Contents, sector: number, isCopy: boolean, format: Forma
   if (!span) return { ...found, newerFormat };
   const front = isCopy ? sector - (span.length - 1) * SECTOR : sector;
   const lostHeaders = isCopy && !headerAt(dump, front, format) ? 1 : 0;
-  return { ...found, offset: front - span.first * SECTOR, lostHeaders };
+  return { ...found, slots: format.slots, offset: front - span.first * SECTOR, lostHeaders };
 }
 
 function isSameRegion(known: Found, seen: Found): boolean {
   if (known.kind !== seen.kind || known.size !== seen.size) return false;
-  if (known.newerFormat !== seen.newerFormat) return false;
+  if (known.newerFormat !== seen.newerFormat || known.slots !== seen.slots) return false;
   const isPlaced = known.newerFormat === undefined;
   return isPlaced ? known.offset === seen.offset : seen.offset < known.offset + known.size;
 }
