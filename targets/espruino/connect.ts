@@ -24,6 +24,8 @@ const DEFAULT_BAUD = 100e3;
 const SOFTWARE_HZ = 1e6;
 /** `send` takes as much of the stack as its longest array has bytes. */
 const PIECE = 256;
+/** Shorter would save more memory, but each repetition takes time. */
+const REPEATED = 64;
 
 /** Espruino's own `write` and `send`, which take more kinds of data, and a select pin to pulse. */
 type Put = (data: Uint8Array | number, more?: unknown, select?: unknown) => void;
@@ -31,8 +33,8 @@ type Exchange = (data: Uint8Array | unknown[], select?: unknown) => Uint8Array;
 
 /** That many bytes to send, without the memory for them. */
 function repeating(length: number): unknown[] {
-  const pieces = { data: new Uint8Array(PIECE), count: Math.floor(length / PIECE) };
-  return [pieces, new Uint8Array(length % PIECE)];
+  const pieces = { data: new Uint8Array(REPEATED), count: Math.floor(length / REPEATED) };
+  return [pieces, new Uint8Array(length % REPEATED)];
 }
 
 function rateOf(spi: Spi): number {

@@ -2,7 +2,7 @@
 
 import { runInContext } from "node:vm";
 import { createStandIn } from "../../tools/espruino/stand-in.js";
-import { FIRST_TOKEN, TOKENS } from "../../tools/espruino/tokens.js";
+import { detokenise } from "../../tools/espruino/tokens.js";
 import { modulesFor } from "./espruino-modules.js";
 
 const GAPS = `
@@ -19,8 +19,7 @@ const GAPS = `
   };
   for (const name of ["Map", "Set", "Symbol", "BigInt", "RangeError"]) delete globalThis[name];`;
 
-const asText = (code) =>
-  code.replace(/[\x80-\xff]/g, (token) => ` ${TOKENS[token.charCodeAt(0) - FIRST_TOKEN]} `);
+const asText = (code) => (/[\x80-\xff]/.test(code) ? detokenise(code) : code);
 
 function moduleSystem(context, stored) {
   const cache = {};
@@ -49,14 +48,20 @@ function moduleSystem(context, stored) {
   };
 }
 
-/** The same contract as `runEspruino`. `stored` is what Storage holds. */
-export function runOnStandIn(script, { chip, stored = modulesFor(script), ...options }) {
+/** A context for node:vm that has `require`. `stored` is what Storage holds. */
+export function openStandIn(chip, stored, options) {
   const context = createStandIn(chip, options);
+  Object.assign(context, moduleSystem(context, stored));
+  runInContext(GAPS, context);
+  return context;
+}
+
+/** The same contract as `runEspruino`. */
+export function runOnStandIn(script, { chip, stored = modulesFor(script), ...options }) {
+  const context = openStandIn(chip, stored, options);
   return new Promise((resolve, reject) => {
-    Object.assign(context, moduleSystem(context, stored), {
-      finish: (result) => resolve({ result: JSON.parse(JSON.stringify(result)) }),
-      failed: reject,
-    });
-    runInContext(GAPS + script, context);
+    context.finish = (result) => resolve({ result: JSON.parse(JSON.stringify(result)) });
+    context.failed = reject;
+    runInContext(script, context);
   });
 }

@@ -9,6 +9,7 @@ import { shareProperties, shareStrings } from "./abbreviate.js";
 import { chipModules } from "./chips.js";
 import { freeMethods, lowerClasses, nameThis, presetFields } from "./classes.js";
 import { aliasBuiltIns, dropFreezing, inlineConstants } from "./constants.js";
+import { declaredTypes } from "./declared-types.js";
 import { byModule, DRIVER, ESPRUINO, ON_DEMAND } from "./entry-points.js";
 import { assignHomes } from "./homes.js";
 import { inlineFunctions } from "./inline.js";
@@ -23,6 +24,7 @@ import { shelveRareFunctions } from "./shelves.js";
 import { tokenise } from "./tokens.js";
 
 const WHOLE_PROGRAM = "\0espruino";
+const SOURCES = ["src", "targets/espruino"];
 const PASSES = [
   dropFreezing,
   inlineConstants,
@@ -75,9 +77,9 @@ const modules = {
   async generateBundle(_, files) {
     const [[fileName, chunk]] = Object.entries(files);
     delete files[fileName];
-    const internal = internalNames(["src", "targets/espruino"]);
+    const internal = internalNames(SOURCES);
     const optimised = await optimise(chunk.code, internal);
-    const minifier = new Minifier(optimised, internal);
+    const minifier = new Minifier(optimised, internal, declaredTypes(SOURCES));
     const cut = cutIntoModules(optimised);
     const driver = cut.find(({ name }) => name === DRIVER);
     for (const { name, code } of [...cut, ...chipModules(driver.code)]) {

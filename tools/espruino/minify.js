@@ -1,8 +1,8 @@
 import { minify as terser } from "terser";
 import { decimalNumbers } from "./abbreviate.js";
 import { endReturns, holdObjects } from "./older.js";
+import { shortNames } from "./short-names.js";
 import { flattenScopes } from "./statements.js";
-import { Source } from "./syntax.js";
 
 const COMMON = {
   ecma: 2017,
@@ -32,27 +32,12 @@ const COMPRESS = {
 
 const JOIN_ONLY = { defaults: false, join_vars: true };
 
-const longNames = ({ props } = { props: {} }) =>
-  Object.fromEntries(Object.entries(props).map(([long, short]) => [short, long.slice(1)]));
-
-/** Keywords, and `on`, which every object has on Espruino. */
-const RESERVED = ["do", "if", "in", "of", "on"];
-const LETTERS = [..."abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ$_"];
-
-/** Terser's table of shortened properties, with the shortest names for the most used. */
-function shortNames(code, internal) {
-  const source = new Source(code);
-  const used = [
-    ...source.nodes("MemberExpression").map(({ property, computed }) => !computed && property.name),
-    ...source.nodes("Property").map(({ key }) => key.name),
-  ];
-  const uses = new Map(internal.map((name) => [name, used.filter((each) => each === name).length]));
-  const pairs = LETTERS.flatMap((first) => LETTERS.map((second) => first + second));
-  const free = [...LETTERS, ...pairs].filter(
-    (name) => !used.includes(name) && !RESERVED.includes(name),
-  );
-  const byUse = [...internal].sort((a, b) => uses.get(b) - uses.get(a));
-  return { props: Object.fromEntries(byUse.map((name, index) => [`$${name}`, free[index]])) };
+/** From one of terser's tables. Properties that share a short name are all listed. */
+function longNames({ props } = { props: {} }) {
+  const names = {};
+  for (const [long, short] of Object.entries(props))
+    names[short] = Object.hasOwn(names, short) ? `${names[short]}|${long.slice(1)}` : long.slice(1);
+  return names;
 }
 
 /** Minifies the modules of one program, so that they agree on the names of `internal` properties. */
@@ -61,8 +46,12 @@ export class Minifier {
   #internal;
   #variables = {};
 
-  constructor(code, internal) {
-    this.#nameCache = { props: shortNames(code, internal) };
+  constructor(code, internal, types) {
+    const table = [...shortNames(code, internal, types)].map(([long, short]) => [
+      `$${long}`,
+      short,
+    ]);
+    this.#nameCache = { props: { props: Object.fromEntries(table) } };
     this.#internal = new RegExp(`^(${internal.join("|")})$`);
   }
 

@@ -25,9 +25,12 @@ function canShelve(program, declaration) {
   if (!node || declaration.parts.length > 1 || runsOf(source, node) >= OFTEN) return false;
   if (source.has(node, "ThisExpression") || /\barguments\b/.test(source.of(node))) return false;
   const { references } = source.top.set.get(declaration.name);
+  const isConstructed = (name) =>
+    source.parent(name).type === "NewExpression" && source.parent(name).callee === name;
   const isPlainUse = ({ identifier, from }) =>
     from.variableScope !== source.top &&
-    !/^(Binary|New|Member)Expression$/.test(source.parent(identifier).type);
+    !/^(Binary|Member)Expression$/.test(source.parent(identifier).type) &&
+    !isConstructed(identifier);
   return references.length <= MOST_MENTIONS && references.every(isPlainUse);
 }
 
