@@ -1,10 +1,15 @@
 import { fail } from "./errors.js";
 
+/** Espruino's form mends the escapes. */
+export function stringify(value: unknown): string {
+  return JSON.stringify(value);
+}
+
 export function toJson(value: unknown): string {
   let text;
   try {
     // Espruino gives text even for these.
-    if (value !== undefined && typeof value !== "function") text = JSON.stringify(value);
+    if (value !== undefined && typeof value !== "function") text = stringify(value);
   } catch (failure) {
     fail("ARGUMENT", `value cannot be written as JSON: ${(failure as Error).message}`);
   }

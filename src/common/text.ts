@@ -1,5 +1,7 @@
 /** Between text and bytes, in portable form. A board's build may put native code in its place. */
 
+import { sequenceLength } from "./utf8.js";
+
 /** One character a byte: a compact form that compares and sorts as the bytes do. */
 export function binaryString(bytes: Uint8Array): string {
   let text = "";
@@ -20,18 +22,22 @@ export function encodeText(text: string): Uint8Array {
   return new Uint8Array(bytes);
 }
 
-/** Bytes that start no valid sequence become U+FFFD. */
+/** A byte that is no part of a UTF-8 sequence is read as Latin-1. */
 export function decodeText(bytes: Uint8Array): string {
   let text = "";
-  for (let i = 0; i < bytes.length;) {
-    const lead = bytes[i++];
-    let trailing = lead < 0xc0 ? 0 : lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;
-    let code = trailing ? lead & (0x3f >> trailing) : lead;
-    for (; trailing && (bytes[i] & 0xc0) === 0x80; trailing--) {
-      code = (code << 6) | (bytes[i++] & 0x3f);
-    }
-    const valid = !trailing && (lead & 0xc0) !== 0x80 && code <= 0x10ffff;
-    text += String.fromCodePoint(valid ? code : 0xfffd);
+  for (let at = 0; at < bytes.length;) {
+    const lead = bytes[at];
+    const length = sequenceLength(bytes, at);
+    let code = lead & (0x7f >> length);
+    for (let i = 1; i < length; i++) code = (code << 6) | (bytes[at + i] & 0x3f);
+    const isSequence = length > 1 && code <= 0x10ffff;
+    text += String.fromCodePoint(isSequence ? code : lead);
+    at += isSequence ? length : 1;
   }
   return text;
+}
+
+export function isAscii(bytes: Uint8Array): boolean {
+  for (let i = bytes.length; i--;) if (bytes[i] > 0x7f) return false;
+  return true;
 }

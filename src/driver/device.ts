@@ -255,10 +255,10 @@ export class Device implements Medium {
 
   /** A change clears the latch as it ends, on some chips a moment late. A refusal may leave it. */
   checkLatch(action: string): void {
-    if (this.command(READ_STATUS, 1) & STATUS_WRITE_ENABLED) this.ignored(action);
+    if (this.command(READ_STATUS, 1) & STATUS_WRITE_ENABLED) this.refused(action);
   }
 
-  ignored(action: string): never {
+  refused(action: string): never {
     this.checkPresent();
     this.command(WRITE_DISABLE, 0);
     const code = this.chip.protection.blockLocks ? "PROTECTED" : "VERIFY";

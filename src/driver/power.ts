@@ -2,7 +2,8 @@
 
 import { codeOf, fail } from "../common/errors.js";
 import type { Owner } from "../jobs/queue.js";
-import type { Job, Task } from "../jobs/task.js";
+import { finish, type Job, type Task } from "../jobs/task.js";
+import { forgetRanges } from "../region/medium.js";
 import type { Device } from "./device.js";
 import { SLEEP, WAKE, WRITE_DISABLE } from "./opcodes.js";
 import { recover } from "./recover.js";
@@ -11,6 +12,7 @@ import { recover } from "./recover.js";
 interface PowerJob extends Job {
   device: Device;
   earlier?: Job[];
+  lastSleep?: Job;
 }
 
 export function ownerFor(device: Device): Owner {
@@ -20,6 +22,10 @@ export function ownerFor(device: Device): Owner {
     noteFailure: (failure) => {
       const untouched = codeOf(failure) === "PROTECTED" && !device.recovering;
       if (!untouched && device.state !== "closed") device.enter("unsure");
+    },
+    forget: () => {
+      forgetRanges(device);
+      if (device.chip && device.state !== "closed") device.enter("unsure");
     },
   };
 }
@@ -92,6 +98,12 @@ function close(job: PowerJob): Task | void {
   if (unfinished) {
     queue.requeue(job, unfinished.promise);
     return job;
+  }
+  // The timer of `sleepAfterMs` will not fire any more. A chip that will not sleep is still closed.
+  if (queue.onIdle && !job.lastSleep) {
+    job.lastSleep = sleepJob(device);
+    job.lastSleep.caught = finish;
+    return job.lastSleep;
   }
 
   device.enter("closed");

@@ -235,7 +235,7 @@ function checkPiece(job: Change): Task | void {
     }
     device.checkPresent();
     if (job.doubtful && !(job.data && hasZerosOf(found, wanted)))
-      device.ignored(job.action as string);
+      device.refused(job.action as string);
     if (job.verify) fail("VERIFY", `${job.action} failed between ${at} and ${at + length}`);
   }
   job.checked += length;

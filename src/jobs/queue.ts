@@ -1,7 +1,8 @@
+import { CAN_SAVE, HOST, inNextEra, type Finishing } from "../common/era.js";
 import { coded } from "../common/errors.js";
 import { SLICE } from "../common/pace.js";
 import type { Clock } from "../hal/index.js";
-import type { Job, Task } from "./task.js";
+import { finish, type Job, type Task } from "./task.js";
 
 /** What a step is taken to cost the interpreter, in the unit of SLICE. */
 export const STEP_COST = 200;
@@ -14,6 +15,8 @@ export interface Owner {
   /** Runs before a step while the queue is `unready`. It may give a task that does the rest. */
   prepare(): Task | void;
   noteFailure(failure: unknown): void;
+  /** Makes the next job find out the state of the chip, and each store read its flash anew. */
+  forget(): void;
 }
 
 /** Checks a call's arguments, and gives its job. */
@@ -24,7 +27,7 @@ export type Plan<S, A, B, C> = (self: S, a: A, b: B, c: C) => Job;
  * so by timers or by blocking, so a blocking call first finishes those made before it.
  * @internal
  */
-export class Queue {
+export class Queue implements Finishing {
   jobs: Job[] = [];
   /** Jobs that wait for a promise of the user's, and hold nothing up meanwhile. */
   aside: Job[] = [];
@@ -44,6 +47,7 @@ export class Queue {
   /** Must be dropped when its timer fires: Espruino gives a finished timer's id to the next. */
   private cancelTimer?: () => void;
   private lastAbort?: unknown;
+  private era = HOST.era;
 
   constructor(
     private readonly clock: Pick<Clock, "after" | "delay">,
@@ -61,6 +65,7 @@ export class Queue {
     } catch (failure) {
       return Promise.reject(failure);
     }
+    if (CAN_SAVE && this.era !== HOST.era) this.forget();
     if (!this.idle || this.spent > SLICE || job.deferred) return this.promiseOf((job.top = job));
     const isOver = this.startAtOnce(job) && this.spent <= SLICE;
     return isOver ? Promise.resolve(job.result as T) : this.promiseOf(job);
@@ -68,6 +73,7 @@ export class Queue {
 
   /** Makes a blocking call. */
   block<T>(job: Job): T {
+    if (CAN_SAVE && this.era !== HOST.era) this.forget();
     if (!this.idle || job.deferred) job.top = job;
     else {
       this.blocking = true;
@@ -80,8 +86,29 @@ export class Queue {
     return job.result as T;
   }
 
+  /** For when the chip may have been changed behind the driver's back. No job is disturbed. */
+  forget(): void {
+    this.era = HOST.era;
+    this.owner.forget();
+  }
+
+  /**
+   * For before an image of RAM is taken. A job that was left in it would go on at every later
+   * start, and write what it had in mind over newer data.
+   */
+  finishUp(): void {
+    // Other builds drop what follows.
+    if (!CAN_SAVE) return;
+    while (this.jobs.length && !this.running) {
+      for (const job of this.jobs.slice()) {
+        if (job.resumable) this.requeue((job.top = job), new Promise<void>(inNextEra));
+      }
+      this.block({ step: finish, deferred: true, asIs: true });
+    }
+  }
+
   /** Lets the job's next step come now, if all that it waits for is to look again. */
-  wake(job: Job): void {
+  hasten(job: Job): void {
     const task = job.top;
     if (!task || !task.wait || !task.wakeable) return;
     task.wait = 0;
@@ -113,17 +140,18 @@ export class Queue {
   /** Runs steps until the next one has to wait for the event loop. */
   pump(): void {
     if (this.running) return;
+    if (CAN_SAVE && this.era !== HOST.era) this.forget();
     this.idle = false;
     while (this.jobs.length) {
       const job = this.choose ? this.choose() : this.jobs[0];
       const task = job.top as Task;
-      if (this.cancelTimer || task.wait === Infinity) return;
-      if (task.wait || this.spent > SLICE) return this.sleep(task);
-      this.advance(job);
+      if (this.cancelTimer || task.wait || this.spent > SLICE) return this.waitOn(task);
+      this.runStep(job);
     }
     this.idle = !this.unready;
     // A job that is over would keep its data, and its store, in memory.
     this.latest = undefined;
+    if (CAN_SAVE && HOST.busy.length) remove<Finishing>(HOST.busy, this);
     if (this.onIdle) this.onIdle();
   }
 
@@ -139,7 +167,7 @@ export class Queue {
       }
     }
     job.failure = failure || coded("ARGUMENT", "a callback failed without giving an error");
-    this.end(job);
+    this.endJob(job);
   }
 
   /** Runs the job's first steps outside the queue. True if that was all, and it went well. */
@@ -164,11 +192,13 @@ export class Queue {
       job.onDone = resolve;
       job.onFailure = reject;
     });
-    if (!job.top) this.settle(job);
+    if (!job.top) this.giveOutcome(job);
     else {
       this.idle = false;
+      const isFirst = this.jobs.push(job) === 1;
+      if (CAN_SAVE && !HOST.era) this.finishUp();
       // The steps get a fresh stack: Espruino boards have room for few nested calls.
-      if (this.jobs.push(job) === 1 || this.choose) Promise.resolve().then(() => this.pump());
+      else if (isFirst || this.choose) Promise.resolve().then(() => this.pump());
     }
     return job.promise as Promise<T>;
   }
@@ -184,18 +214,20 @@ export class Queue {
       const next = nested ? job : this.choose ? this.choose() : this.jobs[0];
       const task = next.top as Task;
       // Part of a timer's wait has passed, and nothing says how much.
-      if (this.cancelTimer || task.wait === Infinity) this.wake(next);
+      if (this.cancelTimer || task.wait === Infinity) this.hasten(next);
       this.stopTimer();
       if (task.wait) this.clock.delay(task.wait);
       task.wait = 0;
-      this.advance(next);
+      this.runStep(next);
     }
     this.blocking = wasBlocking;
     this.pump();
   }
 
   /** A new call never disturbs this timer, so a stream of them cannot starve the queue. */
-  private sleep(task: Task): void {
+  private waitOn(task: Task): void {
+    if (CAN_SAVE && !HOST.busy.includes(this)) HOST.busy.push(this);
+    if (this.cancelTimer || task.wait === Infinity) return;
     this.cancelTimer = this.clock.after(task.wait || 0, () => {
       this.cancelTimer = undefined;
       task.wait = this.spent = 0;
@@ -208,7 +240,7 @@ export class Queue {
     this.cancelTimer = undefined;
   }
 
-  private advance(job: Job): void {
+  private runStep(job: Job): void {
     const outer = this.running;
     const abort = this.lastAbort;
     const task = job.top as Task;
@@ -231,17 +263,18 @@ export class Queue {
   private follow(job: Job, task: Task, next: Task | void): void {
     if (next && next !== task) next.caller = task;
     job.top = next || task.caller;
-    if (!job.top) this.end(job);
+    if (!job.top) this.endJob(job);
   }
 
-  private end(job: Job): void {
+  private endJob(job: Job): void {
     job.top = undefined;
     if (!remove(this.jobs, job)) remove(this.aside, job);
-    if (job.promise) this.settle(job);
+    if (job.promise) this.giveOutcome(job);
   }
 
-  private settle(job: Job): void {
+  private giveOutcome(job: Job): void {
     const onDone = job.onDone as (result: unknown) => void;
+    if (CAN_SAVE && !HOST.era) return inNextEra(() => this.giveOutcome(job));
     if (job.failure) return (job.onFailure as (failure: unknown) => void)(job.failure);
     if (this.spent <= SLICE || this.jobs.length) return onDone(job.result);
     // A turn is due. Holding back the result is far cheaper than queueing the call that will follow.
@@ -252,8 +285,8 @@ export class Queue {
   }
 }
 
-function remove(jobs: Job[], job: Job): boolean {
-  const index = jobs.indexOf(job);
-  if (index >= 0) jobs.splice(index, 1);
+function remove<T>(list: T[], item: T): boolean {
+  const index = list.indexOf(item);
+  if (index >= 0) list.splice(index, 1);
   return index >= 0;
 }

@@ -18,7 +18,7 @@ export interface Task {
 
   /** Its steps count their own work and call no code of the user's, so several may run in a row. */
   runsOn?: boolean;
-  /** Microseconds that must pass before the next step. Infinity lasts until `Queue.wake`. */
+  /** Microseconds that must pass before the next step. Infinity lasts until `Queue.hasten`. */
   wait?: number;
   /** The next step may come early, since it only looks whether the wait is over. */
   wakeable?: boolean;
@@ -45,6 +45,8 @@ export interface Job extends Task {
   deferred?: boolean;
   /** Runs on the chip as it is: asleep, closed or in doubt. */
   asIs?: boolean;
+  /** Only reads, and each of its own steps finds out whether the flash has changed meanwhile. */
+  resumable?: boolean;
 
   /** What the job does to which bytes. Jobs overtake each other only where this is known. */
   action?: "read" | "write" | "erase";

@@ -30,6 +30,11 @@ export interface Medium {
   program(address: number, data: Uint8Array): void;
 }
 
+/** Makes every store on the medium read its flash anew. */
+export function forgetRanges(medium: Medium): void {
+  for (const start in medium.ranges) medium.ranges[start].changes++;
+}
+
 /**
  * A flash or a partition of one.
  * @internal

@@ -5,7 +5,14 @@ import { codeOf } from "../common/errors.js";
 import type { Clock } from "../hal/index.js";
 import { Queue } from "../jobs/queue.js";
 import { finish, goOn, type Task } from "../jobs/task.js";
-import { isOwn, rootOf, type Medium, type OwnRegion, type Shared } from "../region/medium.js";
+import {
+  forgetRanges,
+  isOwn,
+  rootOf,
+  type Medium,
+  type OwnRegion,
+  type Shared,
+} from "../region/medium.js";
 import type { Region } from "../region/region.js";
 import { SECTOR } from "./sizes.js";
 
@@ -62,8 +69,12 @@ function mediumOf(region: Region): Medium {
   // One that is inherited, or copied, belongs to another Region.
   if (known && known.region === region) return known;
 
-  const queue = new Queue(turnsOf(region), { prepare: finish, noteFailure: finish });
-  const medium = {
+  const queue = new Queue(turnsOf(region), {
+    prepare: finish,
+    noteFailure: finish,
+    forget: () => forgetRanges(medium),
+  });
+  const medium: RegionMedium = {
     region,
     queue,
     readBytes: SECTOR,

@@ -1,8 +1,9 @@
 import { crc32, isBlank, sameBytes } from "../common/bytes.js";
+import { CAN_SAVE, HOST } from "../common/era.js";
 import { fail } from "../common/errors.js";
 import { optionalCallback } from "../common/values.js";
 import type { Queue } from "../jobs/queue.js";
-import type { Task } from "../jobs/task.js";
+import type { Job, Task } from "../jobs/task.js";
 import type { Medium, Shared } from "../region/medium.js";
 import { checkRegion, type Region } from "../region/region.js";
 import { placeOf, type Place } from "./medium.js";
@@ -25,6 +26,8 @@ export type Crc32 = (bytes: Uint8Array, from: number, to: number) => number;
  */
 export class Store {
   seen = -1;
+  /** When `refresh` last found the store to be up to date. */
+  era = HOST.era;
   readonly shared: Shared;
   readonly medium: Medium;
   readonly start: number;
@@ -123,6 +126,20 @@ export class Store {
   private noteChange(): void {
     if (this.region.readOnly) fail("PROTECTED", "the region is read-only");
     this.shared.changes++;
+  }
+}
+
+/**
+ * For a call that answers from memory. The first time after that memory has been restored from an
+ * image, this runs the job that `reading` gives, by blocking.
+ */
+export function refresh<S extends Store>(store: S, reading: (store: S) => Job): void {
+  if (!CAN_SAVE || store.era === HOST.era) return;
+  try {
+    store.queue.block(reading(store));
+    store.era = HOST.era;
+  } catch {
+    // Such a call does not fail, even once the flash is closed. The next one tries again.
   }
 }
 

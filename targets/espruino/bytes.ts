@@ -32,31 +32,6 @@ export function crc32(bytes: Uint8Array, from: number, to: number): number {
   return E.CRC32(bytes.subarray(from, to));
 }
 
-/** Concatenating makes a string of its own, where E.toString may only point into the array. */
-export function binaryString(bytes: Uint8Array): string {
-  return "" + E.toString(bytes);
-}
-
-/** Espruino keeps text as UTF-8 already. */
-export function encodeText(text: string): Uint8Array {
-  return text ? E.toUint8Array(text) : new Uint8Array(0);
-}
-
-/** Most boards have no Unicode support. Their strings are plain UTF-8 bytes. */
-let lacksUnicode = false;
-
-export function decodeText(bytes: Uint8Array): string {
-  const plain = binaryString(bytes);
-  if (lacksUnicode) return plain;
-  try {
-    const text = E.asUTF8(plain);
-    return text.length < plain.length ? text : plain;
-  } catch {
-    lacksUnicode = true;
-    return plain;
-  }
-}
-
 /** Espruino has only the one kind. */
 export function isOtherBuffer(): boolean {
   return false;

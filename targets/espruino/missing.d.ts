@@ -2,7 +2,11 @@
 
 declare namespace E {
   function CRC32(data: Uint8Array): number;
-  function toString(data: Uint8Array): string;
+  function toString(data: Uint8Array | number[]): string;
+  function toJS(value: unknown): string;
+  /** A listener may be code, as text. */
+  function on(event: "kill", listener: string): void;
+  function prependListener(event: "init", listener: string): void;
   /** Throws in builds without Unicode support. */
   function asUTF8(text: string): string;
   function on(event: string, listener: () => unknown): void;

@@ -205,6 +205,6 @@ describe("driver: power", () => {
     assert.deepEqual([closed, chip.peek(0, 9)], [1, pattern(9)]);
     await rejects(flash.read(0, 1), "CLOSED");
     await after(chip.clock, 5000);
-    assert.equal(chip.state, "standby");
+    assert.equal(chip.state, "asleep");
   });
 });

@@ -111,7 +111,7 @@ function syntaxProblem(node, path, ownMethods) {
   // The minifier's names, such as E, have one or two letters.
   const isKnown = allowedMethods.has(method) || ownMethods.has(method);
   if (method?.length > 2 && builtInMethods.has(method) && !isKnown) return `the method ${method}`;
-  if (!node.computed && (node.property ?? node.key)?.name === "on")
+  if (!node.computed && (node.property ?? node.key)?.name === "on" && !isCalled)
     return "a field named on, which all objects have";
 }
 

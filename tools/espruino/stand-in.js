@@ -51,6 +51,7 @@ export function createStandIn(chip, { hz = 4e6, board = "PICO_R1_3" } = {}) {
   const Bytes = runInContext("var global = globalThis; Uint8Array", context);
   const SPI = spiClass(chip, hz, Bytes, board);
   const [select, so, hold] = [new Pin(), new Pin(), new Pin()];
+  const listeners = { kill: [], init: [] };
   const sha256 = (data) => new Bytes(createHash("sha256").update(data).digest()).buffer;
   return Object.assign(context, {
     Modules: { getCached: () => [] },
@@ -69,6 +70,10 @@ export function createStandIn(chip, { hz = 4e6, board = "PICO_R1_3" } = {}) {
       toString: (data) => Buffer.from(flatten(data)).toString("latin1"),
       toUint8Array: (data) => new Bytes(flatten(data)),
       asUTF8: (text) => Buffer.from(text, "latin1").toString(),
+      toJS: (value) => JSON.stringify(value),
+      on: (event, listener) => listeners[event].push(listener),
+      prependListener: (event, listener) => listeners[event].unshift(listener),
+      emit: (event) => listeners[event].forEach((listener) => runInContext(listener, context)),
     },
     atob,
     digitalWrite: (pin, level) => chip.pins[pin === hold ? "hold" : "cs"].write(level),

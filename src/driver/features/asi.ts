@@ -97,7 +97,7 @@ function arm(task: EdgeWait): void {
   const wake = () => {
     // This is a new turn of the event loop.
     if (!queue.running) queue.spent = 0;
-    queue.wake(job);
+    queue.hasten(job);
     queue.pump();
   };
   task.cancelWatch = task.pin.watch(wake);

@@ -71,7 +71,7 @@ function nextJob(suspender: Suspender): Job {
   const next: Visit = { step: resumeHost, caught: guestFailed, suspender, guest, host, operation };
   suspender.visit = guest.caller = next;
   guest.top = { step: () => suspendHost(next), caller: guest.top };
-  queue.wake(host);
+  queue.hasten(host);
   return guest;
 }
 

@@ -5,13 +5,13 @@ import { goOn, type Job } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
 import { failIgnored } from "../checked.js";
 import { ENDURANCE, SECTOR } from "../sizes.js";
-import type { StorageOptions } from "../store.js";
+import { refresh, type StorageOptions } from "../store.js";
 import { appendJob, batchJob, type NewRecord } from "./append.js";
 import { iteratorOf } from "./iterator.js";
 import { mounting } from "./mount.js";
 import { readingOf, visitJob, type DataAs, type LogRange, type Visitor } from "./read.js";
 import { Ring } from "./ring.js";
-import { clearJob, cursorJob, eraseAheadJob } from "./upkeep.js";
+import { clearJob, cursorJob, eraseAheadJob, mountedJob } from "./upkeep.js";
 import type { LogRecord } from "./walk.js";
 import { wiping } from "./wipe.js";
 
@@ -70,6 +70,7 @@ class OpenLog implements Log {
   ) {}
 
   get cursor(): number {
+    refresh(this.ring, mountedJob);
     return this.ring.durableCursor;
   }
 
@@ -110,6 +111,7 @@ class OpenLog implements Log {
 
   wear(): Wear {
     const ring = this.ring;
+    refresh(ring, mountedJob);
     const sectors = ring.sectorCount;
     const maxErases = Math.floor(ring.newest / sectors);
     const list = ring.failures;
@@ -143,13 +145,14 @@ function start(region: Region, given?: LogOptions, wipe?: boolean): Promise<Log>
     if (!(cycles > 0)) fail("ARGUMENT", "endurance must be a number above 0");
     const ring = new Ring(region, options, whenFull === "refuse");
 
-    const opened = () => {
+    const opened = (job: Job) => {
       if (wipe && ring.newest >= ring.sectorCount) failIgnored();
-      resolve(new OpenLog(ring, cycles));
+      job.result = new OpenLog(ring, cycles);
     };
     const mount = (job: Job) => goOn(job, opened, mounting(ring));
     const begin = (job: Job) => (wipe ? goOn(job, mount, wiping(ring)) : mount(job));
-    ring.queue.call(() => ({ step: begin, deferred: true }), ring).catch(reject);
+    const opening: Promise<Log> = ring.queue.call(() => ({ step: begin, deferred: true }), ring);
+    opening.then(resolve, reject);
   });
 }
 

@@ -90,7 +90,13 @@ export function readingOf(ring: Ring, given?: LogRange<keyof DataAs>): Reading {
 
 export function visitJob(reading: Reading, visit: Visitor<unknown>): Job {
   checkType(visit, "function", "visit");
-  const job: Visiting = { step: reading.walk ? visitSome : begin, deferred: true, reading, visit };
+  const job: Visiting = {
+    step: reading.walk ? visitSome : begin,
+    deferred: true,
+    resumable: true,
+    reading,
+    visit,
+  };
   return job;
 }
 

@@ -13,13 +13,13 @@ import { preparingSpare } from "./sector.js";
 const SECTORS_TO_ERASE_AHEAD = 3;
 
 /** A job that finds the end of the log if need be, runs the task that `start` gives, and settles. */
-function mountedJob(ring: Ring, start: () => Task | void): Job {
+export function mountedJob(ring: Ring, start?: () => Task | void): Job {
   const end = () => {
     ring.durableCursor = ring.uploaded;
     ring.settle();
   };
   return {
-    step: (job) => (ring.isStale() ? mounting(ring) : goOn(job, end, start())),
+    step: (job) => (ring.isStale() ? mounting(ring) : goOn(job, end, start && start())),
     deferred: true,
   };
 }
