@@ -1,55 +1,16 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { DOMParser } from "linkedom";
-import { json, refused, scratch, spiNor } from "./command.js";
+import { json, refused, scratch } from "./command.js";
 import { logDump } from "./dumps.js";
+import { assertNear, lengthsOf, MINUTE, plotter, series, START } from "./pictures.js";
 
-const START = Date.UTC(2025, 0, 2);
-const MINUTE = 60e3;
-
-const series = (length, entryAt) => Array.from({ length }, (_, i) => entryAt(i));
 /** A reading every minute, or at the minutes that `minuteAt` gives. */
 const readings = (length, minuteAt = (i) => i) =>
   series(length, (i) => [START + minuteAt(i) * MINUTE, { t: i }]);
 
-/** What a reader sees: values are read off each panel's own ticks. */
-function readPanel(panel) {
-  const ticksOf = (axis) =>
-    [...axis.querySelectorAll(".tick")].map((tick) => {
-      const [x, y] = tick.getAttribute("transform").match(/[-\d.e]+(?=[,)])/g);
-      return { x: Number(x), y: y - 0.5, label: tick.textContent };
-    });
-  const [up, across] = [...panel.querySelectorAll("g[text-anchor]")].map(ticksOf);
-  const valueAt = (y) => {
-    const [a, b] = [up[0], up.at(-1)];
-    const [low, high] = [a, b].map(({ label }) => +label.replaceAll(",", "").replace("−", "-"));
-    return low + ((high - low) * (y - a.y)) / (b.y - a.y);
-  };
-  const runs = panel.querySelector(".line").getAttribute("d").split("M").slice(1);
-  return {
-    name: panel.querySelector("text").textContent,
-    across,
-    runs: runs.map((run) =>
-      run.split("L").map((point) => valueAt(parseFloat(point.split(",")[1]))),
-    ),
-    marks: (kind) => panel.querySelectorAll(`.${kind} rect`).length,
-    dots: panel.querySelectorAll("circle").length,
-  };
-}
-
 describe("cli: log plot", () => {
   const file = scratch();
-  async function plotDump(dump, ...options) {
-    const { status, stdout, stderr } = await spiNor(["log", "plot", file("a", dump), ...options]);
-    assert.equal(status, 0, stderr);
-    assert.doesNotMatch(stdout, /NaN|Infinity|undefined/);
-    const document = new DOMParser().parseFromString(stdout, "image/svg+xml");
-    return { svg: stdout, stderr, panels: [...document.querySelectorAll(".panel")].map(readPanel) };
-  }
-  const plot = async (entries, ...options) => plotDump((await logDump(entries)).dump, ...options);
-  const lengthsOf = ({ panels }) => panels[0].runs.map((run) => run.length);
-  const assertNear = (actual, expected, span) =>
-    assert.ok(Math.abs(actual - expected) < span / 200, `${actual} is not ${expected}`);
+  const { plot, plotDump } = plotter(file);
 
   it("gives each column of numbers a scale of its own", async () => {
     const entry = (i) => ({ pa: 101325 + i, amps: -i * 1e-9, on: i > 0, v: `${i}.5`, say: "hi" });

@@ -1,4 +1,4 @@
-import { InvalidArgumentError, Option, type Command } from "commander";
+import { Option, type Command } from "commander";
 import { signedBytes } from "../../storage/ota/index.js";
 import { examples, jsonOption, type JsonOption } from "../arguments.js";
 import { address, hex, MIB, size, table } from "../display.js";
@@ -6,8 +6,9 @@ import { toJson } from "../escape.js";
 import { about } from "../failure.js";
 import { checkOutputs, readInput, writeOutput } from "../files.js";
 import { FIRMWARE_FORMATS, readFirmware, type FirmwareFormat } from "../formats/firmware.js";
-import { parseSigningKey, PASSPHRASE_VARIABLE, type Signer } from "../formats/signing-key.js";
-import { manifestOf } from "../manifest.js";
+import { PASSPHRASE_VARIABLE } from "../formats/private-key.js";
+import { parseSigningKey, type Signer } from "../formats/signing-key.js";
+import { manifestOf, parseVersion, versionWarnings } from "../manifest.js";
 import { formNamed } from "../names.js";
 import { outputForm } from "../outputs.js";
 import type { Terminal } from "../terminal.js";
@@ -20,11 +21,6 @@ interface Options extends JsonOption {
   manifest?: string;
   key?: string;
   format?: FirmwareFormat;
-}
-
-function parseVersion(text: string): string {
-  if (/^[ -~]{1,64}$/.test(text)) return text;
-  throw new InvalidArgumentError("Use 1 to 64 printable ASCII characters.");
 }
 
 function readSigner(path: string): Signer {
@@ -57,6 +53,7 @@ function pack(path: string, options: Options, terminal: Terminal): void {
   ];
   if (signer?.publicKey) rows.push(["public key", hex(signer.publicKey)]);
   terminal.report(options, manifest, table(rows));
+  warnings.push(...versionWarnings(bytes, options.version));
   for (const warning of warnings) terminal.warn(`${path}: ${warning}`);
 }
 

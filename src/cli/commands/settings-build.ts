@@ -2,18 +2,16 @@ import type { Command } from "commander";
 import type { Chip } from "../../chips/chip.js";
 import type { FlashError } from "../../common/errors.js";
 import { SECTOR } from "../../storage/sizes.js";
-import { openSettings } from "../../storage/settings/index.js";
 import { examples, jsonOption, parseChip, parseSectors, type JsonOption } from "../arguments.js";
-import { address, count, MIB, size } from "../display.js";
-import { imageRegion, NATIVE } from "../dump/memory-region.js";
-import { about, reasonOf } from "../failure.js";
-import { checkOutputs, inputName, MAX_FILE, readInput } from "../files.js";
-import { parseSettingsJson } from "../formats/settings-json.js";
+import { storeSettings } from "../changes/settings.js";
+import { address, count, size } from "../display.js";
+import { imageRegion } from "../dump/memory-region.js";
+import { checkOutputs, inputName, MAX_FILE } from "../files.js";
+import { readSettingsFile } from "../formats/settings-json.js";
 import { imageWriter } from "../outputs.js";
 import type { Terminal } from "../terminal.js";
 
 const LEAST_SIZE = 2 * SECTOR;
-const MAX_JSON = MIB;
 
 interface Options extends JsonOption {
   size: number;
@@ -37,28 +35,22 @@ function blankImage(options: Options): Uint8Array {
 
 async function build(path: string, options: Options, terminal: Terminal): Promise<void> {
   const { output, offset = 0 } = options;
-  const file = readInput(path, MAX_JSON);
   checkOutputs([output], [path]);
   const save = imageWriter(output);
-  const name = inputName(path);
-  const values = about(name, () => parseSettingsJson(file));
+  const values = readSettingsFile(path);
   const image = blankImage(options);
 
   const region = imageRegion(image.subarray(offset, offset + options.size));
-  const settings = await openSettings(region, NATIVE);
-  const onProgress = terminal.progress("Storing the settings");
-  let stored = 0;
-  for (const [key, value] of values) {
-    await settings.set(key, value).catch((cause: FlashError) => {
-      const advice = cause.code === "FULL" ? "; give a larger --size" : "";
-      throw new Error(`${name}: "${key.slice(0, 64)}": ${reasonOf(cause)}${advice}`, { cause });
-    });
-    onProgress(++stored, values.size);
-  }
+  await storeSettings(region, values, terminal.progress("Storing the settings")).catch(
+    (cause: Error) => {
+      const advice = (cause.cause as FlashError)?.code === "FULL" ? "; give a larger --size" : "";
+      throw new Error(`${inputName(path)}: ${cause.message}${advice}`, { cause });
+    },
+  );
 
   save(image);
-  terminal.report(options, { output, offset, size: options.size, keys: stored }, [
-    `${output}: ${count(stored, "key")} in ${size(options.size)} at ${address(offset)}`,
+  terminal.report(options, { output, offset, size: options.size, keys: values.size }, [
+    `${output}: ${count(values.size, "key")} in ${size(options.size)} at ${address(offset)}`,
   ]);
 }
 
@@ -68,7 +60,7 @@ export function addSettingsBuild(parent: Command, terminal: Terminal): void {
     .description("make a factory image of the settings in a JSON file")
     .argument("<file>", 'JSON such as {"name": "text", "interval": 60, "key": {"hex": "00ff"}}')
     .requiredOption("--size <size>", "the size of the region that the firmware opens", parseSectors)
-    .requiredOption("-o, --output <file>", "the image to write")
+    .requiredOption("-o, --output <file>", "the image to write: .bin, .hex or .srec")
     .option("--chip <name>", "make an image of this whole chip, erased elsewhere", parseChip)
     .option("--offset <size>", "where the region starts on that chip (default: 0)", parseSectors)
     .addOption(jsonOption())

@@ -10,6 +10,8 @@ const MOST_NOISE = 0.05;
 const SAMPLE = 0x40000;
 // eslint-disable-next-line no-control-regex -- Telling text from binary is all about them.
 const NOISE = /[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]/g;
+/** Nearly any two bytes are a character of UTF-16, and an ARM image starts as that does. */
+const NOISE_IN_UTF16 = RegExp(`${NOISE.source}|[\u0800-\uffff]`, "g");
 // eslint-disable-next-line no-control-regex -- These take no room on the screen.
 const UNSEEN = /[\0\x07\x11\x13\x1a]/g;
 
@@ -25,8 +27,10 @@ const PREFIX = RegExp(`^(?:\\s*(?:${PREFIXES.map(({ source }) => source).join("|
 
 /** By the start of the file alone. */
 export function startsAsText(file: Uint8Array): boolean {
-  const sample = new TextDecoder(encodingOf(file)).decode(file.subarray(0, SAMPLE));
-  return (sample.match(NOISE)?.length ?? 0) < MOST_NOISE * sample.length;
+  const encoding = encodingOf(file);
+  const sample = new TextDecoder(encoding).decode(file.subarray(0, SAMPLE));
+  const noise = encoding === "utf-8" ? NOISE : NOISE_IN_UTF16;
+  return (sample.match(noise)?.length ?? 0) < MOST_NOISE * sample.length;
 }
 
 export function isText(file: Buffer): boolean {

@@ -3,27 +3,13 @@
  * bytes. Any other value is stored as its JSON text, as `settings.setJSON` stores it.
  */
 
-import {
-  getNodeValue,
-  parseTree,
-  printParseErrorCode,
-  type Node,
-  type ParseError,
-} from "jsonc-parser";
+import { getNodeValue, parseTree, type Node } from "jsonc-parser";
 import type { Value } from "../../storage/settings/index.js";
-import { hex, shorten } from "../display.js";
+import { hex, MIB } from "../display.js";
+import { about } from "../failure.js";
+import { inputName, readInput } from "../files.js";
 import { bytesOfHex } from "./hex-text.js";
-import { decodeTextFile, lineAt } from "./text.js";
-
-/** What is wrong with a file, and where in its text. */
-class Flaw extends Error {
-  constructor(
-    readonly place: { offset: number },
-    message: string,
-  ) {
-    super(message);
-  }
-}
+import { Flaw, membersOf, readJsonObject } from "./json-file.js";
 
 /** `show` gives the form of each string. */
 export function settingsToJson(
@@ -47,16 +33,6 @@ export function typedValue(text: string): unknown {
   } catch {
     return text;
   }
-}
-
-function membersOf(object: Node): Map<string, Node> {
-  const members = new Map<string, Node>();
-  for (const member of object.children ?? []) {
-    const [key, value] = member.children!;
-    if (members.has(key.value)) throw new Flaw(key, `"${key.value}" is given twice`);
-    members.set(key.value, value);
-  }
-  return members;
 }
 
 /** Refuses what would reach the device changed: a repeated key, or a number that does not fit. */
@@ -86,26 +62,14 @@ function valueOf(key: string, node: Node): Value {
   return JSON.stringify(getNodeValue(node));
 }
 
-/** Works on the syntax tree, because JSON.parse hides repeated keys and gives no lines. */
-function parseSettings(text: string): Map<string, Value> {
-  const errors: ParseError[] = [];
-  const root = parseTree(text, errors, { allowTrailingComma: true });
-  if (errors.length) {
-    const [{ error, offset, length }] = errors;
-    const words = printParseErrorCode(error).replace(/\B[A-Z]/g, " $&");
-    const near = length ? ` at ${shorten(text.slice(offset, offset + length), 24)}` : "";
-    throw new Flaw({ offset }, `not valid JSON (${words.toLowerCase()})${near}`);
-  }
-  if (root?.type !== "object") throw new Error("the JSON must be an object of keys and values");
-  return new Map([...membersOf(root)].map(([key, node]) => [key, valueOf(key, node)]));
+export function parseSettingsJson(file: Uint8Array): Map<string, Value> {
+  return readJsonObject(
+    file,
+    (root) => new Map([...membersOf(root)].map(([key, node]) => [key, valueOf(key, node)])),
+  );
 }
 
-export function parseSettingsJson(file: Uint8Array): Map<string, Value> {
-  const text = decodeTextFile(file);
-  try {
-    return parseSettings(text);
-  } catch (cause) {
-    if (!(cause instanceof Flaw)) throw cause;
-    throw new Error(`line ${lineAt(text, cause.place.offset)}: ${cause.message}`, { cause });
-  }
+export function readSettingsFile(path: string): Map<string, Value> {
+  const file = readInput(path, MIB);
+  return about(inputName(path), () => parseSettingsJson(file));
 }

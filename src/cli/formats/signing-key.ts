@@ -1,7 +1,6 @@
-import { constants, createPrivateKey, sign, type KeyObject } from "node:crypto";
-import { filledLines } from "./text.js";
+import { constants, sign, type KeyObject } from "node:crypto";
+import { parsePrivateKey } from "./private-key.js";
 
-export const PASSPHRASE_VARIABLE = "SPI_NOR_PASSPHRASE";
 const LEAST_RSA_BITS = 2048;
 
 export interface Signer {
@@ -11,31 +10,15 @@ export interface Signer {
   sign(message: Uint8Array): Uint8Array;
 }
 
-function parsePem(file: Uint8Array): KeyObject {
-  const pem = filledLines(file)
-    // The one blank line that PEM needs ends the headers of a traditional encrypted key.
-    .map(({ text }) => (text.startsWith("DEK-Info:") ? `${text}\n\n` : `${text}\n`))
-    .join("");
-  try {
-    // Without a passphrase, even an empty one, OpenSSL may stop to prompt for it.
-    return createPrivateKey({ key: pem, passphrase: process.env[PASSPHRASE_VARIABLE] ?? "" });
-  } catch (cause) {
-    const reason = /BEGIN ENCRYPTED|^DEK-Info:/m.test(pem)
-      ? `the key is encrypted; put its passphrase in ${PASSPHRASE_VARIABLE}`
-      : "not a private key in PKCS #8, PKCS #1 or SEC 1 PEM form";
-    throw new Error(reason, { cause });
-  }
-}
-
 function p256Point(key: KeyObject): Uint8Array | undefined {
   if (key.asymmetricKeyDetails?.namedCurve !== "prime256v1") return;
   const { x = "", y = "" } = key.export({ format: "jwk" });
   return Buffer.concat([Buffer.of(4), Buffer.from(x, "base64url"), Buffer.from(y, "base64url")]);
 }
 
-/** The key's type decides the scheme. docs/cli.md gives the encodings, which devices rely on. */
-export function parseSigningKey(file: Uint8Array): Signer {
-  const key = parsePem(file);
+/** The key's type decides the scheme. docs/preparing.md gives the encodings, which devices rely on. */
+export function parseSigningKey(file: Buffer): Signer {
+  const key = parsePrivateKey(file);
   switch (key.asymmetricKeyType) {
     case "ed25519":
       return { scheme: "Ed25519", sign: (message) => sign(null, message, key) };

@@ -8,10 +8,10 @@ export interface Line {
   text: string;
 }
 
-/** Without a byte-order mark, UTF-16 shows in the zero half of its first character. */
-export function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+/** Without a byte-order mark, UTF-16 shows in the zero halves of its first characters. */
+export function encodingOf([first, second, third, fourth]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0 && !fourth)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second && !third)) return "utf-16be";
   return "utf-8";
 }
 

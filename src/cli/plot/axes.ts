@@ -74,7 +74,10 @@ function pieceOf(axis: Timeline["axis"], span: Span, pixels: Span) {
       ticks: fitting((wanted) => numberTicks(scale, Math.min(wanted, most)), pixels),
     };
   }
-  const ticksFor = (wanted: number) => ({ values: scaleUtc(span, pixels).ticks(wanted), label: dateLabel });
+  const ticksFor = (wanted: number) => ({
+    values: scaleUtc(span, pixels).ticks(wanted),
+    label: dateLabel,
+  });
   return { scale, ticks: fitting(ticksFor, pixels) };
 }
 
@@ -135,6 +138,8 @@ export function verticalRuler(
   const [bottom, top] = scale.nice(wanted).domain();
   scale.domain([low ?? bottom, high ?? top]);
   const ticks = numberTicks(scale, wanted);
-  const axis = axisLeft(scale).tickValues(ticks.values).tickFormat((tick) => ticks.label(tick));
+  const axis = axisLeft(scale)
+    .tickValues(ticks.values)
+    .tickFormat((tick) => ticks.label(tick));
   return { pixelOf: scale, axis, labelWidth: labelWidthOf(ticks) };
 }

@@ -106,7 +106,7 @@ export function jumpsAmong(pauses: number[], times: Float64Array): Set<number> {
     for (; seen < index; seen++) if (times[seen] > latest) latest = times[seen];
     const [from, to] = [times[index - 1], times[index]];
     const middle = from / 2 + to / 2;
-    const catchesUp = latest > middle && latest <= to;
+    const catchesUp = latest > from && latest <= to;
     const isTakenBack = earliestFrom[index] >= from && earliestFrom[index] < middle;
     if (catchesUp || isTakenBack) jumps.add(index);
   }

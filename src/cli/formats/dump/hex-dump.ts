@@ -74,7 +74,9 @@ function rowsIn(lines: Line[]): Row[] {
 }
 
 /** The words of a row that may be short. Its text stands in marks, or after a wider gap. */
-function wordsBeforeText({ rest }: Row): string[] {
+function wordsBeforeText({ rest, hasColon }: Row): string[] {
+  // hexdump pads wide words, and has no text beside them.
+  if (!hasColon && /^[\da-f]{4}(\s+[\da-f]{4})*$/i.test(rest)) return wordsIn(rest);
   const groups = rest.replace(/\s(\|.*\||>.*<)$/, "").split(/\s\s+|\t/);
   const words = wordsIn(groups[0]);
   // Some tools leave a wider gap after every four or eight bytes.
