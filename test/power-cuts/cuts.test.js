@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { TEARS } from "spi-nor/emulator";
 import { NAMES } from "../support/rig.js";
-import { fullOnEspruino } from "./editions.js";
+import { full, fullOnEspruino, lite, liteOnEspruino } from "./editions.js";
 import { cutAt, planGlitches, runWithCuts } from "./harness.js";
 import { WORKLOADS } from "./workloads.js";
 
@@ -31,6 +31,22 @@ describe("power cuts", () => {
       const name = NAMES[(index + 1) % 4];
       await runWithCuts(workload, { ...options, name, cuts: 10, plan: planGlitches });
     });
+  }
+
+  for (const store of ["log", "settings"]) {
+    for (const [what, editions, cuts] of [
+      ["the lite edition", [lite], 40],
+      ["the two editions by turns", [lite, full], 40],
+      ["the built lite modules for Espruino", [liteOnEspruino], 10],
+    ]) {
+      it(`${store} in ${what}: ${6 * cuts} cuts, a third with dips and misreads`, async () => {
+        for (const [index, name] of NAMES.entries()) {
+          const options = { name, editions, seed: 300 + cuts * editions.length + index };
+          await runWithCuts(WORKLOADS[store], { ...options, cuts });
+          await runWithCuts(WORKLOADS[store], { ...options, cuts: cuts / 2, plan: planGlitches });
+        }
+      });
+    }
   }
 
   // Each goes on for `enough` erases: several times round the ring, the banks or the slots.

@@ -1,0 +1,61 @@
+/** For tests that hold in both editions, or that hand one flash from one to the other. */
+
+import { full, lite } from "../power-cuts/editions.js";
+import { pattern } from "../support/rig.js";
+import { regionRig } from "../support/storage.js";
+
+export { full, lite };
+export const EDITIONS = [full, lite];
+
+/**
+ * As `regionRig`, with `openLog(edition, options)` and its like. Each of those cycles the power
+ * first. `cutIn(number, tear)` plans a cut for the middle of that operation, counted from now.
+ */
+export async function editionRig(sectors, emulator, name = "LE25S161") {
+  const setup = await regionRig(name, sectors, { emulator });
+  const { chip, offset } = setup;
+  for (const call of ["openLog", "formatLog", "openSettings", "formatSettings"]) {
+    setup[call] = async (load, options) => {
+      chip.onOperation = undefined;
+      chip.cutPower();
+      chip.resetHost();
+      chip.powerOn();
+      const edition = load(chip);
+      return edition[call](await edition.connect(chip.bus(), offset, sectors * 4096), options);
+    };
+  }
+  setup.cutIn = (number, tear) => {
+    chip.onOperation = ({ duration }) => number-- === 0 && chip.cutPowerAfter(duration / 2, tear);
+  };
+  return setup;
+}
+
+/** The call's value, or undefined if it fails because the chip has lost its power. */
+export async function unlessCut(call) {
+  try {
+    return await call();
+  } catch (error) {
+    if (error.code !== "NO_CHIP") throw error;
+  }
+}
+
+/** The code that the call fails with, whether it throws or rejects. */
+export async function failureOf(call) {
+  try {
+    await call();
+  } catch (error) {
+    return error.code ?? Promise.reject(error);
+  }
+}
+
+/** A sector takes this many of `appendMany`'s records, and then has room for a cursor or two. */
+export const RECORDS_IN_A_SECTOR = 4;
+
+export async function appendMany(log, count, from = 0) {
+  const records = [];
+  for (let time = from; time < from + count; time++) {
+    const data = pattern(960, time);
+    records.push({ id: await log.append(data, time), time, data });
+  }
+  return records;
+}
