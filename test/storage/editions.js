@@ -1,5 +1,6 @@
 /** For tests that hold in both editions, or that hand one flash from one to the other. */
 
+import assert from "node:assert/strict";
 import { full, lite } from "../power-cuts/editions.js";
 import { pattern } from "../support/rig.js";
 import { regionRig } from "../support/storage.js";
@@ -9,25 +10,40 @@ export const EDITIONS = [full, lite];
 
 /**
  * As `regionRig`, with `openLog(edition, options)` and its like. Each of those cycles the power
- * first. `cutIn(number, tear)` plans a cut for the middle of that operation, counted from now.
+ * first, and then calls its third argument. `cutIn(which, tear)` plans a cut
+ * for the middle of an operation: the one with that number from now, or the first to match
+ * `{ kind, address }`.
  */
 export async function editionRig(sectors, emulator, name = "LE25S161") {
   const setup = await regionRig(name, sectors, { emulator });
   const { chip, offset } = setup;
   for (const call of ["openLog", "formatLog", "openSettings", "formatSettings"]) {
-    setup[call] = async (load, options) => {
+    setup[call] = async (load, options, prepare) => {
       chip.onOperation = undefined;
       chip.cutPower();
       chip.resetHost();
       chip.powerOn();
+      prepare?.();
       const edition = load(chip);
       return edition[call](await edition.connect(chip.bus(), offset, sectors * 4096), options);
     };
   }
-  setup.cutIn = (number, tear) => {
-    chip.onOperation = ({ duration }) => number-- === 0 && chip.cutPowerAfter(duration / 2, tear);
+  setup.cutIn = (which, tear) => {
+    let count = 0;
+    chip.onOperation = ({ kind, address, duration }) => {
+      const matches = which.kind === kind && which.address === address - offset;
+      if (matches || which === count++) chip.cutPowerAfter(duration / 2, tear);
+    };
   };
   return setup;
+}
+
+export const programOf = (address) => ({ kind: "program", address });
+export const eraseOf = (address) => ({ kind: "erase", address });
+
+/** The call must fail because the chip has lost its power. */
+export async function isCut(call) {
+  assert.equal(await failureOf(call), "NO_CHIP");
 }
 
 /** The call's value, or undefined if it fails because the chip has lost its power. */
@@ -48,9 +64,7 @@ export async function failureOf(call) {
   }
 }
 
-/** A sector takes this many of `appendMany`'s records, and then has room for a cursor or two. */
-export const RECORDS_IN_A_SECTOR = 4;
-
+/** A sector takes four of these records, and then has room for two notes of the cursor. */
 export async function appendMany(log, count, from = 0) {
   const records = [];
   for (let time = from; time < from + count; time++) {

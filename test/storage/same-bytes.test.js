@@ -203,23 +203,23 @@ for (const pair of BOTH_WAYS) {
 
     for (const tear of TEARS) {
       it(`a log with a cut (${tear}) in each operation of a change of sector`, async () => {
-        for (let number = 0, isCut = true; isCut; number++) {
+        for (let number = 0, wasCut = true; wasCut; number++) {
           const setup = await editionRig(3, { seed: number });
           const log = await setup.openLog(writer);
           const kept = (await appendMany(log, 12)).slice(4);
           const torn = { id: 6 * 4096 + 80, time: 12, data: pattern(300) };
           setup.cutIn(number, tear);
-          isCut = !(await unlessCut(() => log.append(torn.data, torn.time)));
+          wasCut = !(await unlessCut(() => log.append(torn.data, torn.time)));
 
           const added = await appendMany(await setup.openLog(reader), 1, 13);
           const found = await readLog(await setup.openLog(writer));
-          const hasTorn = !isCut || found.some(({ time }) => time === torn.time);
+          const hasTorn = !wasCut || found.some(({ time }) => time === torn.time);
           assert.deepEqual(found, [...kept, ...(hasTorn ? [torn] : []), ...added]);
         }
       });
 
       it(`settings with a cut (${tear}) in each operation of a change and a compaction`, async () => {
-        for (let number = 0, isCut = true; isCut; number++) {
+        for (let number = 0, wasCut = true; wasCut; number++) {
           const setup = await editionRig(2, { seed: number });
           const settings = await setup.openSettings(writer);
           await settings.set("kept", "value");
@@ -228,7 +228,7 @@ for (const pair of BOTH_WAYS) {
           }
           const allowed = [undefined];
           setup.cutIn(number, tear);
-          isCut = !(await unlessCut(async () => {
+          wasCut = !(await unlessCut(async () => {
             for (const value of ["appended", "compacted"]) {
               allowed.push(value);
               await settings.set("key", value);
