@@ -4,6 +4,7 @@ import { addChips } from "./commands/chips.js";
 import { addDemo } from "./commands/demo.js";
 import { addEmulate } from "./commands/emulate.js";
 import { addFiles } from "./commands/files.js";
+import { addImageBuild } from "./commands/image-build.js";
 import { addInspect } from "./commands/inspect.js";
 import { addLogExport } from "./commands/log-export.js";
 import { addLogPlot } from "./commands/log-plot.js";
@@ -69,6 +70,9 @@ function createProgram(streams: Streams, terminal: Terminal): Command {
   addOtaPack(ota, terminal);
   addOtaStage(ota, terminal);
   addOtaInspect(ota, terminal);
+
+  const image = group("image", "build a whole chip", "image build layout.json -o factory.bin");
+  addImageBuild(image, terminal);
 
   addEmulate(program, terminal);
   return program;

@@ -23,12 +23,11 @@ function openWire(address: string, options: DeviceOptions): Wire {
 
 /** A sleeping chip leaves SO alone. A busy one gives no ID either, but it gives its status. */
 function isAsleep(wire: Wire): boolean {
-  const replies = new Uint8Array(2);
-  wire.run([
-    { ...opcodeFrame(READ_STATUS), receive: replies.subarray(0, 1) },
-    { ...opcodeFrame(READ_ID), receive: replies.subarray(1) },
-  ]);
-  return replies.every((byte) => byte === 0 || byte === 0xff);
+  return [READ_STATUS, READ_ID].every((opcode) => {
+    const receive = new Uint8Array(1);
+    wire.run([{ ...opcodeFrame(opcode), receive }]);
+    return receive[0] === 0 || receive[0] === 0xff;
+  });
 }
 
 function adviceOn(failure: unknown, { spi }: DeviceOptions, isOpen: boolean): string {
