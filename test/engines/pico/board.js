@@ -5,6 +5,7 @@
  */
 
 import { Simulator } from "rp2040js";
+import { patchArgument } from "./argument.js";
 import { FlashCache } from "./flash-cache.js";
 import { ABORTS, Machine } from "./machine.js";
 import { Profiler } from "./profiler.js";
@@ -14,7 +15,6 @@ import { Wiring } from "./wiring.js";
 const FLASH_START = 0x10000000;
 const NANOS_A_CYCLE = 8;
 const NANOS_A_MS = 1e6;
-const ARGUMENT_MARK = "@argument";
 
 class Board {
   lines = [];
@@ -44,7 +44,9 @@ class Board {
     const mcu = (this.#mcu = new Simulator().rp2040);
     mcu.loadBootrom(new Uint32Array(Uint8Array.from(bootRom).buffer));
     for (const { address, bytes } of elf.segments) mcu.flash.set(bytes, address - FLASH_START);
-    if (options.argument !== undefined) this.#patchArgument(JSON.stringify(options.argument));
+    if (options.argument !== undefined) {
+      patchArgument(Buffer.from(mcu.flash.buffer, 0, 2 * elf.romSize), options.argument);
+    }
     mcu.core.PC = FLASH_START;
     // Warnings are about peripherals that rp2040js lacks. An error is a fault on a real chip.
     const ignore = () => {};
@@ -138,17 +140,6 @@ class Board {
 
   #halt(cause) {
     this.#end(`halted in ${this.#elf.functionAt(this.#mcu.core.PC)}: ${cause}`);
-  }
-
-  /** Writes over the placeholder that the app's side keeps in ROM. */
-  #patchArgument(json) {
-    const flash = Buffer.from(this.#mcu.flash.buffer, 0, 2 * this.#elf.romSize);
-    if (!flash.includes(ARGUMENT_MARK)) throw new Error("the firmware takes no argument");
-    for (let at; (at = flash.indexOf(ARGUMENT_MARK)) >= 0;) {
-      const end = flash.indexOf(0, at);
-      if (Buffer.byteLength(json) > end - at) throw new Error("the argument is too long");
-      flash.fill(" ", at, end).write(json, at);
-    }
   }
 
   /** Whatever `trace` is given arrives here, in a release build too. */
