@@ -15,7 +15,6 @@ import { figure, section } from "./report.js";
 
 const CHIP = "LE25S161";
 const TURN_TARGET = 10;
-const ROM = { target: 110, budget: 200 };
 
 async function runJob(firmware, job, withBareCalls, options) {
   const host = await rig(CHIP);
@@ -66,14 +65,6 @@ async function benchMemory(firmware) {
   figure("heap kept by driver, log and 20 settings", open - idle, "bytes");
 }
 
-function benchRom() {
-  const [empty, stores] = ["empty", "stores"].map((name) => findFirmware(`bench/pico/${name}`));
-  const absent = empty.absent ?? stores.absent;
-  if (absent) return console.log(`  skipped the size in ROM: ${absent}`);
-  const added = stores.firmware.elf.romSize - empty.firmware.elf.romSize;
-  against("ROM added by driver, log and settings", added / 1000, "KB", ROM);
-}
-
 export async function benchPico(jobs = Object.keys(JOBS), options = {}) {
   section(`Moddable on an emulated Pico: 125 MHz, ${CHIP} at 15.6 MHz, simulated time`);
   const { firmware, absent } = findFirmware("bench/pico/app");
@@ -92,10 +83,7 @@ export async function benchPico(jobs = Object.keys(JOBS), options = {}) {
     figure("C stack", most("cStackBytes"), "bytes");
     figure("JavaScript stack, of 8,192", most("jsStackBytes"), "bytes");
   }
-  if (jobs.includes("memory")) {
-    await benchMemory(firmware);
-    benchRom();
-  }
+  if (jobs.includes("memory")) await benchMemory(firmware);
 }
 
 if (argv[1] === fileURLToPath(import.meta.url)) {

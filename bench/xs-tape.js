@@ -5,6 +5,8 @@
 
 import * as bytes from "../dist/lib/src/common/bytes.js";
 import * as text from "../dist/lib/src/common/text.js";
+import * as values from "../dist/lib/src/common/values.js";
+import * as entries from "../dist/lib/src/storage/settings/entries.js";
 
 export const tape = { recording: true };
 const results = [];
@@ -26,3 +28,7 @@ export const crc32 = taped(bytes.crc32);
 export const binaryString = taped(text.binaryString);
 export const encodeText = taped(text.encodeText);
 export const decodeText = taped(text.decodeText);
+export const bytesFromArray = taped(values.bytesFromArray);
+export const encodeChanges = taped(entries.encodeChanges);
+export { copyRecords, takeRecord } from "../dist/lib/src/storage/log/batch.js";
+export * from "../dist/lib/targets/moddable/dates.js";

@@ -28,6 +28,20 @@ export function copyBytes(bytes: Uint8Array, from: number, to: number): Uint8Arr
   return new Uint8Array(bytes.subarray(from, to));
 }
 
+/** The pieces, one after the other. It may be the only piece itself. */
+export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
+  if (pieces.length === 1) return pieces[0];
+  let length = 0;
+  for (const piece of pieces) length += piece.length;
+  const whole = new Uint8Array(length);
+  length = 0;
+  for (const piece of pieces) {
+    whole.set(piece, length);
+    length += piece.length;
+  }
+  return whole;
+}
+
 const CRC_TABLE = /* @__PURE__ */ crcTable();
 
 function crcTable(): readonly number[] {

@@ -11,12 +11,9 @@ export function toBytes(data: Data, name: string): Uint8Array {
   if (data instanceof Uint8Array) return data;
   if (typeof data === "string") return encodeText(data);
   if (Array.isArray(data)) {
-    for (let i = 0; i < data.length; i++) {
-      if (typeof data[i] !== "number" || (data[i] & 0xff) !== data[i]) {
-        fail("ARGUMENT", `${name}[${i}] must be a byte, 0 to 255`);
-      }
-    }
-    return new Uint8Array(data);
+    const bytes = bytesFromArray(data);
+    if (typeof bytes === "number") fail("ARGUMENT", `${name}[${bytes}] must be a byte, 0 to 255`);
+    return bytes;
   }
   const view = data as ArrayBufferView;
   if (view && view.buffer && view.byteLength >= 0) {
@@ -27,6 +24,15 @@ export function toBytes(data: Data, name: string): Uint8Array {
   if (data instanceof ArrayBuffer || isOtherBuffer(data))
     return new Uint8Array(data as ArrayBuffer);
   fail("ARGUMENT", `${name} must be bytes, a string or an array of byte values`);
+}
+
+/** The bytes, or the index of the first value that is none. Moddable's build has this in C. */
+export function bytesFromArray(values: readonly unknown[]): Uint8Array | number {
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (typeof value !== "number" || (value & 0xff) !== value) return i;
+  }
+  return new Uint8Array(values as number[]);
 }
 
 /** A SharedArrayBuffer, or a buffer of the host's such as a Moddable Resource. */

@@ -1,7 +1,7 @@
 /** The way in that the stores and partitions take, past the checks of a Region's public calls. */
 
 import type { Queue } from "../jobs/queue.js";
-import type { Task } from "../jobs/task.js";
+import type { Task, TaskOf } from "../jobs/task.js";
 import { REGION_CALLS, type DataRegion, type Region } from "./region.js";
 
 /**
@@ -28,6 +28,23 @@ export interface Medium {
   /** Takes a length or a buffer, as a Region does, but no empty one. */
   read(address: number, into: number | Uint8Array): Uint8Array;
   program(address: number, data: Uint8Array): void;
+  /**
+   * Set where a program takes effect only after the step, so that reading it back proves nothing
+   * yet. Gives a task that does as `writer` does, and whose result can be trusted.
+   */
+  confirming?(writer: TaskOf<boolean>, store: { ignored?: boolean }): TaskOf<boolean>;
+}
+
+/**
+ * A store's range of a medium.
+ * @internal
+ */
+export interface Way {
+  medium: Medium;
+  /** Where the region starts on the medium. */
+  start: number;
+  /** Takes an address in the region. Nothing is read back. */
+  erasing(address: number, length: number): Task;
 }
 
 /** Makes every store on the medium read its flash anew. */

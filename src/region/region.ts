@@ -52,11 +52,14 @@ export const REGION_CALLS = [
   "writeSync",
   "eraseSync",
 ] as const;
+/** So many of them give a promise, and come first. */
+export const PROMISE_CALLS = 3;
 
+/** The stores can do without the Sync calls. */
 export function checkRegion(region: Region): void {
   const has = (name: (typeof REGION_CALLS)[number]) => typeof region[name] === "function";
-  if (!region || !REGION_CALLS.every(has)) {
-    fail("ARGUMENT", "region must be an open flash or a partition, with its six calls");
+  if (!region || !REGION_CALLS.slice(0, PROMISE_CALLS).every(has)) {
+    fail("ARGUMENT", "region must be an open flash or a partition");
   }
 }
 

@@ -20,7 +20,7 @@ interface Writing extends TaskOf<boolean> {
 /** Makes the writes one after the other. The result is false if the flash did not take one. */
 export function writing(store: Store, writes: Write[]): TaskOf<boolean> {
   const task: Writing = { step: writePiece, runsOn: true, store, writes, done: 0 };
-  return task;
+  return store.medium.confirming ? store.medium.confirming(task, store) : task;
 }
 
 function writePiece(task: Writing): Task | void {

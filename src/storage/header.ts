@@ -8,8 +8,15 @@
 
 import { fail } from "../common/errors.js";
 
+/** Much hangs on a header, and one with a weak bit reads whole only now and then. */
+export const HEADER_READINGS = 6;
+
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export function hasTag(header: DataView, magic: number): boolean {
+  return header.getUint32(0) >> 8 === magic >> 8;
 }
 
 /** The header's fields, if it is whole and has the tag of `magic`. */
@@ -21,10 +28,9 @@ export function openHeader(
 ): DataView | void {
   const view = viewOf(bytes);
   const end = bytes.length - 4;
-  const found = view.getUint32(0);
-  if (found >> 8 !== magic >> 8 || view.getInt32(end) ^ crc32(bytes.subarray(0, end), 0, end))
-    return;
-  if (found !== magic) fail("UNSUPPORTED", `the region holds a newer format, version ${bytes[3]}`);
+  if (!hasTag(view, magic) || view.getInt32(end) ^ crc32(bytes, 0, end)) return;
+  if (bytes[3] !== (magic & 0xff))
+    fail("UNSUPPORTED", `the region holds a newer format, version ${bytes[3]}`);
   if (view.getUint16(4) !== sectors) {
     fail("CORRUPT", `the region was formatted with ${view.getUint16(4)} sectors, not ${sectors}`);
   }

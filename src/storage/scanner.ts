@@ -47,7 +47,7 @@ export class Scanner {
     private readonly framing: Framing,
     private readonly base: number,
     private readonly origin: number,
-    private offset: number,
+    public offset: number,
     private readonly limit: number,
   ) {
     this.moveWindow(offset, WINDOW);
@@ -62,6 +62,15 @@ export class Scanner {
     if (this.filled < this.length && !this.fill()) return true;
     if (!this.findRecords()) this.passOver();
     return true;
+  }
+
+  /** True if nothing is left to find, as far as is known without another reading. */
+  isSpent(): boolean {
+    const isAllRead = this.loadedAt + this.filled >= this.limit;
+    return (
+      this.offset >= this.limit ||
+      (isAllRead && isBlank(this.bytes, this.offset - this.loadedAt, this.filled))
+    );
   }
 
   private moveWindow(offset: number, length: number): void {

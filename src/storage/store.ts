@@ -6,6 +6,7 @@ import type { Queue } from "../jobs/queue.js";
 import type { Job, Task } from "../jobs/task.js";
 import type { Medium, Shared } from "../region/medium.js";
 import { checkRegion, type Region } from "../region/region.js";
+import { hasTag, HEADER_READINGS, openHeader, viewOf } from "./header.js";
 import { placeOf, type Place } from "./medium.js";
 import { PAGE, SECTOR } from "./sizes.js";
 
@@ -39,6 +40,8 @@ export class Store {
   ignored?: boolean;
   /** The region has been erased on request, so what is left in it is worn cells, not data. */
   wiped?: boolean;
+  /** A header that was not whole had this store's tag, so the region holds no foreign data. */
+  sawTag?: boolean;
   private readonly place: Place;
 
   constructor(
@@ -81,6 +84,16 @@ export class Store {
   readSteady(address: number, length: number): Uint8Array {
     const bytes = this.read(address, length);
     return sameBytes(bytes, this.read(address, length)) ? bytes : this.read(address, length);
+  }
+
+  /** The fields of the header at this address, if it is whole. */
+  headerAt(address: number, length: number, magic: number): DataView | void {
+    for (let readings = 0; readings < HEADER_READINGS; readings++) {
+      const bytes = this.read(address, length);
+      const view = openHeader(bytes, magic, this.region.size / SECTOR, this.crc32);
+      if (view || isBlank(bytes, 0, length)) return view;
+      if (hasTag(viewOf(bytes), magic)) this.sawTag = true;
+    }
   }
 
   /**

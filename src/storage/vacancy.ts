@@ -21,7 +21,10 @@ export function checkingVacant(
   };
   const check = checkingBlank(store, from, store.region.size, excuses);
   const judge = () => {
-    if (!check.result) fail("CORRUPT", "the region holds other data; format it to use it");
+    if (check.result) return;
+    // CORRUPT invites a format, and the next start may read a weak header whole.
+    if (store.sawTag) fail("VERIFY", "the store's headers do not read");
+    fail("CORRUPT", "the region holds other data; format it to use it");
   };
   return { step: (task: Task) => goOn(task, judge, check) };
 }

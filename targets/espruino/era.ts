@@ -6,14 +6,15 @@ import type { Host } from "../../src/common/era.js";
 export const CAN_SAVE = true;
 
 /** One for both editions, and for each time that a module is loaded. */
-export const HOST = /* @__PURE__ */ ((builtIn: { spiNor?: Host }) => {
+export const HOST = /* @__PURE__ */ (() => {
+  const builtIn = E as { spiNor?: Host };
   if (!builtIn.spiNor) {
     builtIn.spiNor = { era: true, busy: [] };
     E.on("kill", ON_KILL);
     E.prependListener("init", ON_INIT);
   }
   return builtIn.spiNor;
-})(E as object);
+})();
 
 /** Timers are part of the image. */
 export function inNextEra(callback: () => void): void {

@@ -38,6 +38,8 @@ function copy(updates: Updates, name: string, size: number, id: string): Promise
 }
 
 function install(updates: Updates, name: string): Promise<boolean> {
+  // Its download would take the place of the app that runs.
+  if (updates.slots === 1) fail("UNSUPPORTED", "installApp needs two slots");
   const storage = require("Storage");
   const image = updates.status().image;
   if (name.length > 25) fail("RANGE", "the name has 25 characters at most");

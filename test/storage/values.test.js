@@ -101,15 +101,17 @@ describe("for await", () => {
     ]);
   });
 
-  it("passes over what the ring overwrites meanwhile, and calls none of it damage", async () => {
+  it("passes over what the ring overwrites meanwhile, and says where", async () => {
     const log = await openLog(await newRegion());
     const written = await fillSectors(log, 4);
     const found = [];
-    for await (const record of log.records({ onDamage: assert.fail })) {
+    const lost = [];
+    for await (const record of log.records({ onDamage: (id) => lost.push(id) })) {
       if (found.push(record) === 1) await fillSectors(log, 2, 1000);
     }
     const early = found.length - 76;
     assert.deepEqual(found, [...written.slice(0, early), ...written.slice(76)]);
+    assert.deepEqual(lost, [written[early].id, written[38].id - 80]);
   });
 });
 

@@ -32,7 +32,7 @@ export const METHODS = {
   Date: "now",
   Math: "abs ceil floor max min pow",
   JSON: "parse stringify",
-  Object: "assign defineProperty keys",
+  Object: "assign defineProperty getPrototypeOf keys",
   String: "fromCharCode",
   Promise: "reject resolve",
 };

@@ -10,7 +10,7 @@ import { chipModules } from "./chips.js";
 import { freeMethods, lowerClasses, nameThis, presetFields } from "./classes.js";
 import { aliasBuiltIns, dropFreezing, inlineConstants } from "./constants.js";
 import { declaredTypes } from "./declared-types.js";
-import { byModule, DRIVER, ESPRUINO, ON_DEMAND } from "./entry-points.js";
+import { byModule, DRIVER, ESPRUINO, ON_DEMAND, ON_REQUEST } from "./entry-points.js";
 import { assignHomes } from "./homes.js";
 import { inlineFunctions } from "./inline.js";
 import { internalNames } from "./internal-names.js";
@@ -55,7 +55,7 @@ function analyse(code) {
 
 async function optimise(code, internal) {
   const fitted = freeMethods(
-    PASSES.reduce((text, pass) => pass(text), requireOnDemand(code, ON_DEMAND)),
+    PASSES.reduce((text, pass) => pass(text), requireOnDemand(code, ON_DEMAND, ON_REQUEST)),
     internal,
   );
   const first = await profile(fitted);

@@ -6,6 +6,12 @@ export const DRIVER = "SpiNor";
 /** The others require these only as they call them, so a small Storage can do without them. */
 export const ON_DEMAND = ["SpiNorRegion", "SpiNorRanges"];
 
+/** Likewise, but the upload tools do not see that, and send them only where a program names them. */
+export const ON_REQUEST = ["SpiNorUsage"];
+
+/** Only the module given here loads each of these, and so can lend it whatever they both use. */
+export const LOADED_BY = { SpiNorRanges: "SpiNorLog", SpiNorUsage: "SpiNorLog" };
+
 /** Modules without an API. Each holds what one store and any of the others both use. */
 export const SHARED = {
   SpiNorStorage: { by: "SpiNorLog", and: ["SpiNorSettings", "SpiNorOta", "SpiNorMcuboot"] },
@@ -18,6 +24,7 @@ export const ESPRUINO = {
   SpiNorPartition: "targets/espruino/modules/SpiNorPartition.js",
   SpiNorRegion: "targets/espruino/modules/SpiNorRegion.js",
   SpiNorRanges: "targets/espruino/modules/SpiNorRanges.js",
+  SpiNorUsage: "targets/espruino/modules/SpiNorUsage.js",
   SpiNorGpio: "targets/espruino/gpio.js",
   SpiNorProtection: PORTABLE["spi-nor/protection"],
   SpiNorOtp: PORTABLE["spi-nor/otp"],

@@ -1,6 +1,6 @@
 /** Decides which module holds each declaration, from which modules use it. */
 
-import { DRIVER, SHARED } from "./entry-points.js";
+import { DRIVER, LOADED_BY, SHARED } from "./entry-points.js";
 import { reach } from "./program.js";
 
 const STORES = Object.values(SHARED).flatMap(({ by, and }) => [by, ...and]);
@@ -11,6 +11,8 @@ const STORES = Object.values(SHARED).flatMap(({ by, and }) => [by, ...and]);
  */
 function sharedHome(users) {
   if (users.includes(DRIVER)) return DRIVER;
+  const borrower = users.find((name) => users.includes(LOADED_BY[name]));
+  if (borrower) return sharedHome(users.filter((name) => name !== borrower)) ?? LOADED_BY[borrower];
   // Nothing but a store may need the stores' modules.
   const stores = users.filter((name) => STORES.includes(name));
   if (stores.length && stores.length < users.length) return DRIVER;

@@ -82,12 +82,16 @@ export function link(program, module, release) {
   return lines.join("\n") || "exports.empty = true;";
 }
 
-/** Has the rest of the program call the exports of the modules `names` through `require`. */
-export const requireOnDemand = pass((source, names) => {
+/**
+ * Has the rest of the program call the exports of the modules `names` through `require`, and those
+ * of the `hidden` ones in a way that the upload tools do not follow.
+ */
+export const requireOnDemand = pass((source, names, hidden = []) => {
   for (const { exported, local } of source.tree.body.at(-1).specifiers) {
     const [module, member] = exported.name.split("$");
-    if (!names.includes(module)) continue;
+    if (![...names, ...hidden].includes(module)) continue;
+    const name = hidden.includes(module) ? `String("${module}")` : `"${module}"`;
     for (const { identifier } of source.top.set.get(local.name).references)
-      if (identifier !== local) source.replaceName(identifier, `require("${module}").${member}`);
+      if (identifier !== local) source.replaceName(identifier, `require(${name}).${member}`);
   }
 });

@@ -41,6 +41,8 @@ export abstract class Journal extends Store {
   unmarked: number[] = [];
   /** Stretches of the bank that hold no whole record: damage, or a torn last write. */
   gaps = 0;
+  /** A record that the last scan found whole has not read so since. */
+  flickered?: boolean;
 
   /** With `bankSize` the banks end the region. Without it each is half of the region. */
   constructor(

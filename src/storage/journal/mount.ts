@@ -2,9 +2,7 @@
 
 import { copyBytes, isBlank } from "../../common/bytes.js";
 import { goOn, type Task } from "../../jobs/task.js";
-import { openHeader } from "../header.js";
 import type { Scanner } from "../scanner.js";
-import { SECTOR } from "../sizes.js";
 import { checkingVacant } from "../vacancy.js";
 import { COMMITTED, JOURNAL_HEADER, OPENED, RECORDS_START, SPOILED } from "./format.js";
 import type { Journal } from "./journal.js";
@@ -29,7 +27,7 @@ interface Mount extends Task {
   /** A record whose mark is blank. It counts only if another follows, which shows the mark to be damaged. */
   unmarked?: Uint8Array;
   unmarkedAt: number;
-  /** The last record's mark is not firm, or something follows that record. */
+  /** The last record's mark is not firm. */
   loose?: boolean;
   inDamage?: boolean;
 }
@@ -41,6 +39,7 @@ export function mounting(journal: Journal): Task {
 
 function readFirstBank(task: Mount): Task {
   task.journal.unsettle();
+  task.journal.flickered = false;
   task.first = readBank(task.journal, task.journal.firstBank);
   return goOn(task, chooseBank);
 }
@@ -79,7 +78,7 @@ function replayNext(task: Mount): Task | void {
     if (!scanner.next()) return end(task);
     task.index = 0;
     if (scanner.damageSize && !task.inDamage) journal.gaps++;
-    if (scanner.damageSize) task.inDamage = task.loose = true;
+    if (scanner.damageSize) task.inDamage = true;
     return task;
   }
 
@@ -100,17 +99,16 @@ function replayNext(task: Mount): Task | void {
 }
 
 function end(task: Mount): void {
-  if (task.loose) task.journal.dirty = true;
+  // What reads as damage now may be a weak record, which could undo a change at a later start.
+  if (task.loose || task.journal.gaps) task.journal.dirty = true;
   task.journal.settle();
 }
 
 function readBank(journal: Journal, address: number): Bank {
-  const open = (bytes: Uint8Array) =>
-    openHeader(bytes, journal.magic, journal.region.size / SECTOR, journal.crc32);
   const front = journal.readSteady(address, RECORDS_START);
   const view =
-    open(front.subarray(0, JOURNAL_HEADER)) ||
-    open(journal.readSteady(address + journal.bankSize - JOURNAL_HEADER, JOURNAL_HEADER));
+    journal.headerAt(address, JOURNAL_HEADER, journal.magic) ||
+    journal.headerAt(address + journal.bankSize - JOURNAL_HEADER, JOURNAL_HEADER, journal.magic);
   // A bank is spoiled only while its mark reads blank, so a second byte outweighs that.
   const begun = front[OPENED] !== 0xff && isBlank(front, SPOILED, RECORDS_START);
   const trusted = !!view && (begun || front[OPENED + 1] !== 0xff);

@@ -8,6 +8,9 @@ import type { Journal, Snapshot } from "./journal.js";
 import { mounting } from "./mount.js";
 import { checkWritten, rewriting } from "./write.js";
 
+/** How often the journal is read anew for the sake of weak cells. */
+const MOST_REREADINGS = 9;
+
 /**
  * What has to run before the journal can be written, if anything. A step that writes starts by
  * returning this for as long as it gives a task.
@@ -35,16 +38,20 @@ export interface Retrying extends Task {
   /** The step to start again from. It begins by finding whether the journal is stale. */
   restart(task: this): Task | void;
   retried?: boolean;
+  rereadings?: number;
 }
 
 /**
- * For a task's `caught`. A write that failed, or a record that no longer reads, may be a passing
- * fault. It is dealt with as a power cut is: the journal is read anew, and the task starts over.
+ * For a task's `caught`. A write that failed may be a passing fault, and is tried once more. A
+ * record that no longer reads is weak, and a later scan will take it either way. Both are dealt
+ * with as a power cut is: the journal is read anew, and the task starts over.
  */
 export function retryOnce(task: Retrying, failure: unknown): Task {
-  const code = codeOf(failure);
-  if (task.retried || (code !== "VERIFY" && code !== "CORRUPT")) throw failure;
-  task.retried = true;
+  const isWeak = task.journal.flickered;
+  if (codeOf(failure) !== "VERIFY" || (task.retried && !isWeak)) throw failure;
+  task.retried = task.retried || !isWeak;
+  task.rereadings = (task.rereadings || 0) + 1;
+  if (task.rereadings === MOST_REREADINGS) throw failure;
   task.journal.unsettle();
   return goOn(task, task.restart);
 }
@@ -52,19 +59,20 @@ export function retryOnce(task: Retrying, failure: unknown): Task {
 /** Mounts and repairs. A journal that cannot be repaired, on worn or protected flash, still opens. */
 export function opening(journal: Journal, onMounted: () => Task | void): Task {
   let failures = 0;
-  const repair = (task: Task): Task | void => {
-    task.caught = tolerate;
-    return preparing(journal);
+  let isMounted = false;
+  const step = (task: Task): Task | void => {
+    // The first failure may have been a dip in the supply.
+    if (journal.isStale() || (isMounted && failures < 2)) return preparing(journal);
+    if (isMounted) return;
+    isMounted = true;
+    return onMounted() || task;
   };
-  const tolerate = (task: Task, failure: unknown) => {
-    if (codeOf(failure) !== "VERIFY" && codeOf(failure) !== "PROTECTED") throw failure;
-    // The first may have been a dip in the supply.
-    if (!failures++) return task;
-    task.caught = undefined;
-    return goOn(task, finish, journal.isStale() ? mounting(journal) : undefined);
+  const caught = (task: Task, failure: unknown) => {
+    const mayPass = codeOf(failure) === "VERIFY" || codeOf(failure) === "PROTECTED";
+    if (!mayPass || ++failures === MOST_REREADINGS) throw failure;
+    return task;
   };
-  const mounted = (task: Task) => goOn(task, repair, onMounted());
-  return { step: (task) => goOn(task, mounted, mounting(journal)) };
+  return { step, caught };
 }
 
 const NOTHING: Snapshot = { payloadAt: () => undefined, adopt: finish };

@@ -6,12 +6,14 @@
  * time, so long runs go without, flag their records as quick, and the next start skips a page.
  */
 
-import { copyBytes } from "../../common/bytes.js";
+import { copyBytes, joinBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { checkType, toBytes, type Data } from "../../common/values.js";
-import { goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
+import { STEP_COST } from "../../jobs/queue.js";
+import { finish, goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
 import { writing, type Write } from "../checked.js";
 import { PAGE } from "../sizes.js";
+import { copyRecords, takeRecord, type Batch } from "./batch.js";
 import {
   DATA,
   encodeRecord,
@@ -92,46 +94,53 @@ function writeInPieces(ring: Ring, address: number, record: Uint8Array): boolean
 }
 
 function appendSlowly(job: Append): Task {
-  const task = appending(job.ring, [job]);
-  return goOn(job, () => void (job.result = (task.result as number[])[0]), task);
+  const ids: number[] = [];
+  return goOn(job, () => void (job.result = ids[0]), appending(job.ring, [job], ids, []));
 }
 
 export function batchJob(ring: Ring, records: readonly NewRecord[]): Job {
   if (!Array.isArray(records)) fail("ARGUMENT", "records must be an array of { data, time }");
-  const entries: Entry[] = [];
-  for (const record of records)
-    entries.push(appendJob(ring, record && record.data, record && record.time));
+  const count = records.length;
+  const entryOf = (record: NewRecord) =>
+    appendJob(ring, record && record.data, record && record.time);
+  const batch = copyRecords(records, entryOf);
   const begin = (job: Job) => {
     if (ring.isStale()) return mounting(ring);
-    ring.runLength += entries.length > 1 ? LONG_RUN + 1 : 1;
-    const task = appending(ring, entries);
-    return goOn(job, () => void (job.result = task.result), task);
+    ring.runLength += count > 1 ? LONG_RUN + 1 : 1;
+    // An array that grows is for a moment in memory twice.
+    job.result = new Array<number>(count).fill(0);
+    return goOn(job, finish, appending(ring, [], job.result as number[], batch));
   };
-  return { step: begin };
+  return { step: begin, deferred: true };
 }
 
 /** @internal */
-interface Appending extends TaskOf<number[]> {
+interface Appending extends Task {
   ring: Ring;
-  entries: Entry[];
-  /** The ids of the entries that are durable. */
-  result: number[];
+  /** The entries that are not durable yet: first these, and then the rest of the batch. */
+  waiting: Entry[];
+  batch: Batch;
+  /** Gets the id of each entry that is. */
+  ids: number[];
+  durable: number;
   /** The records that go out together, and their bytes in all. */
-  records: Uint8Array[];
-  length: number;
+  encoded: Uint8Array[];
+  byteCount: number;
   written?: TaskOf<boolean>;
   failures: number;
 }
 
 /** Every other case: any number of entries of any length, across sectors, and past failures. */
-export function appending(ring: Ring, entries: Entry[]): TaskOf<number[]> {
+export function appending(ring: Ring, waiting: Entry[], ids: number[], batch: Batch): Task {
   const task: Appending = {
     step: gather,
     ring,
-    entries,
-    result: [],
-    records: [],
-    length: 0,
+    waiting,
+    batch,
+    ids,
+    durable: 0,
+    encoded: [],
+    byteCount: 0,
     failures: 0,
   };
   return task;
@@ -139,37 +148,40 @@ export function appending(ring: Ring, entries: Entry[]): TaskOf<number[]> {
 
 function gather(task: Appending): Task | void {
   const ring = task.ring;
-  if (task.result.length === task.entries.length) return ring.settle();
   const quick = ring.runLength > LONG_RUN;
-  for (let encoded = 0; task.length < BATCH_BYTES; encoded++) {
-    const entry = task.entries[task.result.length + task.records.length];
+  for (let count = 0; task.byteCount < BATCH_BYTES; count++) {
+    if (count === MOST_ENCODED) return goOn(task, gather);
+    const entry = task.waiting[task.encoded.length] || takeRecord(task.batch);
     if (!entry) break;
-    if (encoded === MOST_ENCODED) return goOn(task, gather);
+    task.waiting[task.encoded.length] = entry;
+    ring.queue.spent += STEP_COST / 2;
     const record = encodeRecord(
       entry,
-      ring.endId() + task.length,
+      ring.endId() + task.byteCount,
       ring.baseTime,
       quick,
       ring.crc32,
     );
-    if (ring.tail + task.length + record.length > RECORDS_END) break;
-    task.records.push(record);
-    task.length += record.length;
+    if (ring.tail + task.byteCount + record.length > RECORDS_END) break;
+    task.encoded.push(record);
+    task.byteCount += record.length;
   }
 
+  if (!task.waiting.length) return ring.settle();
+
   // Data leaves a sector free, so that a full log still has room for its cursor.
-  const sequence = task.length ? ring.sequence : nextSequence(ring);
+  const sequence = task.byteCount ? ring.sequence : nextSequence(ring);
   const check = isData(task) ? checkingExpendable(ring, ring.following(sequence)) : undefined;
-  return goOn(task, task.length ? writeRecords : prepareSector, check);
+  return goOn(task, task.byteCount ? writeRecords : prepareSector, check);
 }
 
 function isData(task: Appending): boolean {
-  return task.entries[0].entryKind === DATA;
+  return task.waiting[0].entryKind === DATA;
 }
 
 function prepareSector(task: Appending): Task {
   const ring = task.ring;
-  const baseTime = isData(task) ? task.entries[task.result.length].time : ring.baseTime;
+  const baseTime = isData(task) ? task.waiting[0].time : ring.baseTime;
   return goOn(task, enterSpare, preparingSpare(ring, baseTime, false));
 }
 
@@ -189,16 +201,9 @@ function writeRecords(task: Appending): Task {
   const ring = task.ring;
   const sector = ring.addressOf(ring.sequence);
   const address = sector + ring.tail;
-  const bytes = new Uint8Array(task.length);
-  let at = 0;
-  for (const record of task.records) {
-    bytes.set(record, at);
-    at += record.length;
-  }
-
   const writes: Write[] = [];
   if (ring.skipped) writes.push([sector + HEADER_SIZE + ring.tail / PAGE, new Uint8Array(1)]);
-  writes.push([address, bytes, !ring.quick]);
+  writes.push([address, joinBytes(task.encoded), !ring.quick]);
   task.written = writing(ring, writes);
   return goOn(task, afterWrite, task.written);
 }
@@ -206,22 +211,24 @@ function writeRecords(task: Appending): Task {
 function afterWrite(task: Appending): Task {
   const ring = task.ring;
   if ((task.written as TaskOf<boolean>).result) {
-    for (const record of task.records) {
-      task.result.push(ring.endId());
+    for (const record of task.encoded) {
+      task.ids[task.durable++] = ring.endId();
       ring.tail += record.length;
     }
     ring.quick = ring.runLength > LONG_RUN;
     ring.skipped = false;
     if (isData(task)) {
-      ring.clearTo = RECORDS_END;
-      ring.lastTime = task.entries[task.result.length - 1].time;
+      // `appendRecord` cannot wait for a write to be confirmed.
+      if (!ring.medium.confirming) ring.clearTo = RECORDS_END;
+      ring.lastTime = task.waiting[task.encoded.length - 1].time;
     }
+    task.waiting.splice(0, task.encoded.length);
   } else {
     if (++task.failures >= ring.sectorCount) giveUp(ring);
     abandonSector(ring);
   }
-  task.records = [];
-  task.length = 0;
+  task.encoded = [];
+  task.byteCount = 0;
   return goOn(task, gather);
 }
 

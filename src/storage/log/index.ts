@@ -7,15 +7,17 @@ import { failIgnored } from "../checked.js";
 import { ENDURANCE, SECTOR } from "../sizes.js";
 import { refresh, type StorageOptions } from "../store.js";
 import { appendJob, batchJob, type NewRecord } from "./append.js";
+import { retiredOf, type LogUsage } from "./extent.js";
 import { iteratorOf } from "./iterator.js";
 import { mounting } from "./mount.js";
 import { readingOf, visitJob, type DataAs, type LogRange, type Visitor } from "./read.js";
 import { Ring } from "./ring.js";
 import { clearJob, cursorJob, eraseAheadJob, mountedJob } from "./upkeep.js";
+import { countOf, usageOf } from "./usage.js";
 import type { LogRecord } from "./walk.js";
 import { wiping } from "./wipe.js";
 
-export type { LogRange, LogRecord, NewRecord };
+export type { LogRange, LogRecord, LogUsage, NewRecord };
 
 export interface LogOptions extends StorageOptions {
   /** "refuse" overwrites only records that are cleared, or at or below the cursor. */
@@ -55,6 +57,10 @@ export interface Log {
   records<As extends keyof DataAs = "bytes">(
     range?: LogRange<As>,
   ): AsyncIterableIterator<LogRecord<DataAs[As]>>;
+  /** How many records `forEach` would visit. It reads them all. */
+  count(range?: LogRange<keyof DataAs>): Promise<number>;
+  /** How full the log is. */
+  usage(): Promise<LogUsage>;
   setCursor(id: number): Promise<void>;
   /** Drops every record. Ids go on rising, and the erase counts stay. */
   clear(): Promise<void>;
@@ -91,10 +97,15 @@ class OpenLog implements Log {
   }
 
   records<T>(range?: LogRange<keyof DataAs>): AsyncIterableIterator<LogRecord<T>> {
-    const reading = readingOf(this.ring, range);
-    return iteratorOf((visit) =>
-      reading.ring.queue.call(visitJob, reading, visit as Visitor<unknown>),
-    );
+    return iteratorOf(readingOf(this.ring, range));
+  }
+
+  count(range?: LogRange<keyof DataAs>): Promise<number> {
+    return countOf(this.ring, range);
+  }
+
+  usage(): Promise<LogUsage> {
+    return usageOf(this.ring);
   }
 
   setCursor(id: number): Promise<void> {
@@ -114,13 +125,11 @@ class OpenLog implements Log {
     refresh(ring, mountedJob);
     const sectors = ring.sectorCount;
     const maxErases = Math.floor(ring.newest / sectors);
-    const list = ring.failures;
-    const retired = list.filter((at, i) => at !== list[i - 1] && at !== list[i + 1]);
     return {
       sectors,
       maxErases,
       mostWorn: (ring.newest % sectors) + 1,
-      retired: retired.map((at) => Math.floor(at / SECTOR)),
+      retired: retiredOf(ring.failures).map((at) => Math.floor(at / SECTOR)),
       lifeLeft: Math.max(1 - maxErases / this.cycles, 0),
     };
   }

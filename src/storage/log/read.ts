@@ -29,7 +29,7 @@ export interface LogRange<As extends keyof DataAs = "bytes"> {
   timesRise?: boolean;
   newestFirst?: boolean;
   as?: As;
-  /** Called for each stretch that holds no whole record, with the id at which it starts. */
+  /** Called for each stretch that is damaged, or overwritten before its turn, with its first id. */
   onDamage?(id: number): unknown;
 }
 
@@ -164,11 +164,17 @@ function offer(job: Visiting, item: LogRecord<unknown> | number): unknown {
     (reading.walk as Walk).stop();
     return false;
   }
-  if (range.as !== "bytes") item.data = decodeText(item.data as Uint8Array);
-  if (range.as === "json") item.data = fromJson(item.data as string);
+  item.data = dataAs(range.as, item.data as Uint8Array);
   if (item.data !== undefined) return job.visit(item);
   if (!range.onDamage) fail("CORRUPT", `record ${item.id} is not JSON; onDamage would skip it`);
   return reportDamage(range, item.id);
+}
+
+/** Undefined if the bytes are not JSON. */
+export function dataAs(form: keyof DataAs | undefined, bytes: Uint8Array): unknown {
+  if (form === "bytes") return bytes;
+  const text = decodeText(bytes);
+  return form === "json" ? fromJson(text) : text;
 }
 
 function reportDamage(range: LogRange<keyof DataAs>, id: number): unknown {

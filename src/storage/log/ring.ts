@@ -1,6 +1,4 @@
-import { isBlank } from "../../common/bytes.js";
 import type { Region } from "../../region/region.js";
-import { openHeader } from "../header.js";
 import { Scanner } from "../scanner.js";
 import { SECTOR } from "../sizes.js";
 import { Store, type StorageOptions } from "../store.js";
@@ -38,6 +36,8 @@ export class Ring extends Store implements State {
   clearTo!: number;
   /** `tail` skips a page that may be torn, and the page map does not say so yet. */
   skipped?: boolean;
+  /** While `skipped`: where all that was found ends. Another handle may go on from there. */
+  foundTo!: number;
   /** The record before `tail` lets the next one be written without a claim. */
   quick?: boolean;
   /** The EVICTING byte of this sector is used up. */
@@ -115,15 +115,10 @@ export class Ring extends Store implements State {
 
   /** Whichever copy is whole, of the header in the sector where `sequence` belongs. */
   readHeader(sequence: number): Header | undefined {
-    for (const offset of [0, RECORDS_END]) {
-      for (let readings = 0; readings < 2; readings++) {
-        const bytes = this.read(this.addressOf(sequence) + offset, HEADER_SIZE);
-        const view = openHeader(bytes, LOG_MAGIC, this.sectorCount, this.crc32);
-        if (view) return decodeHeader(view, offset > 0);
-        if (isBlank(bytes, 0, HEADER_SIZE)) break;
-      }
-    }
-    return undefined;
+    const address = this.addressOf(sequence);
+    const main = this.headerAt(address, HEADER_SIZE, LOG_MAGIC);
+    const view = main || this.headerAt(address + RECORDS_END, HEADER_SIZE, LOG_MAGIC);
+    return view ? decodeHeader(view, !main) : undefined;
   }
 
   /** For before a sector with a header is erased again: that erase may leave the header readable. */

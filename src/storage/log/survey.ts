@@ -28,6 +28,8 @@ export interface Survey extends Task {
   end: number;
   /** The last offset that a write after that record may have touched, visibly or not; or 0. */
   suspect: number;
+  /** The same, or if damage follows, where that claims to end. */
+  foundTo: number;
   pageMap: Uint8Array;
   recordCount: number;
   damaged?: boolean;
@@ -49,6 +51,7 @@ export function surveying(ring: Ring, sequence: number, baseTime: number, whole?
     scanner,
     end: RECORDS_START,
     suspect: 0,
+    foundTo: RECORDS_START,
     recordCount: 0,
     pageMap,
   };
@@ -60,6 +63,7 @@ function scan(task: Survey): Task | void {
   if (scanner.damageSize) {
     task.damaged = true;
     task.suspect = Math.max(task.suspect, scanner.damageAt + scanner.damageSize - 1);
+    task.foundTo = task.suspect + 1;
   }
   const bounds = scanner.bounds;
   const bytes = scanner.bytes;
@@ -69,7 +73,7 @@ function scan(task: Survey): Task | void {
   for (let i = 0; i < count; i++)
     if (!(bytes[bounds[i] + FLAGS] & SHORT)) applyNote(task, bounds[i]);
   task.recordCount += count;
-  task.end = scanner.loadedAt + bounds[count];
+  task.end = task.foundTo = scanner.loadedAt + bounds[count];
   task.suspect = bytes[bounds[count - 1] + FLAGS] & QUICK ? task.end : 0;
   return task;
 }
@@ -96,5 +100,6 @@ export function useSector(survey: Survey): void {
   ring.baseTime = survey.baseTime;
   ring.tail = closed ? RECORDS_END : Math.min(tail, RECORDS_END);
   ring.skipped = survey.suspect > 0;
+  ring.foundTo = Math.min(survey.foundTo, ring.tail);
   ring.evicting = survey.pageMap[0] !== 0xff;
 }

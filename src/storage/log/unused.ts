@@ -8,7 +8,7 @@ import { goOn, type Task } from "../../jobs/task.js";
 import { erasingChecked, writing } from "../checked.js";
 import { SECTOR } from "../sizes.js";
 import { checkingVacant } from "../vacancy.js";
-import { encodeHeader, HEADER_SIZE } from "./format.js";
+import { encodeHeader, HEADER_SIZE, RECORDS_END } from "./format.js";
 import type { Ring } from "./ring.js";
 
 /** @internal */
@@ -18,7 +18,7 @@ interface Marking extends Task {
   knownBlank: boolean;
 }
 
-function unusedHeader(ring: Ring, sequence: number): Uint8Array {
+export function unusedHeader(ring: Ring, sequence: number): Uint8Array {
   const header = { sequence, lead: 0, baseTime: 0, firstId: 0, uploaded: 0, failures: [] };
   return encodeHeader(header, ring.sectorCount, ring.crc32);
 }
@@ -41,8 +41,10 @@ function makeRoom(task: Marking): Task | void {
   const ring = task.ring;
   const address = task.sequence * SECTOR;
   if (task.sequence >= ring.sectorCount || ring.region.readOnly) return;
-  if (task.knownBlank || isBlank(ring.read(address, HEADER_SIZE), 0, HEADER_SIZE))
-    return mark(task);
+  // A format that was cut short may have left only the copy of a header.
+  const isClear = (offset: number) =>
+    isBlank(ring.read(address + offset, HEADER_SIZE), 0, HEADER_SIZE);
+  if (task.knownBlank || (isClear(0) && isClear(RECORDS_END))) return mark(task);
   return goOn(task, mark, erasingChecked(ring, address, SECTOR, true));
 }
 

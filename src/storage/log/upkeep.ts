@@ -31,7 +31,7 @@ export function noting(ring: Ring, entryKind: number, value: number): Task {
   else ring.firstId = value;
   ring.expendable = ring.clearTo = 0;
   ring.runLength++;
-  return appending(ring, [{ entryKind, time: value, data: new Uint8Array(0) }]);
+  return appending(ring, [{ entryKind, time: value, data: new Uint8Array(0) }], [], []);
 }
 
 export function cursorJob(ring: Ring, id: number): Job {

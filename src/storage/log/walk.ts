@@ -14,7 +14,7 @@ export interface LogRecord<T = Uint8Array> {
 
 /** @internal */
 export class Walk {
-  /** What `advance` has found: records, and the ids at which damage starts. */
+  /** What `advance` has found: records, and the ids at which damage or a loss starts. */
   found: (LogRecord | number)[] = [];
   /** For the caller: how many of them it has dealt with. */
   taken = 0;
@@ -43,7 +43,7 @@ export class Walk {
     /** Where times rise: going backwards, nothing after this time need be read. */
     private readonly latest?: number,
   ) {
-    this.end = ring.endId();
+    this.end = ring.skipped ? ring.sequence * SECTOR + ring.foundTo : ring.endId();
     this.low = Math.max(low, ring.firstId, oldestId(ring));
     this.high = Math.min(high, this.end - 1);
     this.ended = !(this.low <= this.high);
@@ -55,7 +55,9 @@ export class Walk {
     const scanner = this.scanner;
     this.found = [];
     this.taken = 0;
-    if (!scanner) return this.starts.length ? this.startPiece() : this.startSector();
+    if (!scanner && !this.starts.length) return this.startSector();
+    if (this.sequence * SECTOR < oldestId(this.ring)) return this.leaveOverwritten();
+    if (!scanner) return this.startPiece();
     if (!scanner.next()) {
       if (this.held) this.found = this.held.reverse();
       this.scanner = this.held = undefined;
@@ -76,17 +78,28 @@ export class Walk {
 
   private startSector(): void {
     const ring = this.ring;
-    const sequence = (this.sequence += this.backwards ? -1 : 1);
+    const sequence = this.sequence + (this.backwards ? -1 : 1);
     const origin = sequence * SECTOR;
     this.ended = origin > this.high || origin + SECTOR <= this.low;
     if (this.ended) return;
     const header = ring.readHeader(sequence);
+    // Only now, so that a walk that goes on after a failure comes to this sector again.
+    this.sequence = sequence;
     if (header && header.sequence === sequence) {
       this.baseTime = header.baseTime;
       this.inDamage = false;
       this.pieceEnd = this.end - origin;
       this.scanner = ring.scanner(sequence, RECORDS_START, this.pieceEnd);
     } else if (ring.failedAt(sequence) === undefined) this.report(Math.max(origin, this.low));
+  }
+
+  /** The ring has come round to this sector since the walk did. */
+  private leaveOverwritten(): void {
+    const scanner = this.backwards ? undefined : this.scanner;
+    const id = this.sequence * SECTOR + (scanner ? scanner.offset : 0);
+    if (!scanner || !scanner.isSpent()) this.report(Math.max(id, this.low));
+    this.scanner = this.held = undefined;
+    this.starts = [];
   }
 
   private noteStarts(scanner: Scanner): void {
@@ -127,7 +140,7 @@ export class Walk {
     const baseTime = this.baseTime;
     const origin = this.sequence * SECTOR + scanner.loadedAt;
     // The range, as places in the window.
-    const first = Math.max(this.low, oldestId(this.ring)) - origin;
+    const first = this.low - origin;
     const last = this.high - origin;
     const count = bounds.length;
     let end = bounds[0];
@@ -150,9 +163,11 @@ export class Walk {
     if (!this.backwards && end > last) this.ended = true;
   }
 
-  /** A sector that the ring has come round to since the walk began is not damaged. */
   private report(id: number): void {
-    if (id >= Math.max(this.low, oldestId(this.ring)) && id <= this.high) this.found.push(id);
+    const ring = this.ring;
+    // A log that refuses has overwritten no record past its cursor.
+    const isNoLoss = ring.refuses && id > ring.uploaded && id < oldestId(ring);
+    if (id >= this.low && id <= this.high && !isNoLoss) this.found.push(id);
   }
 }
 

@@ -2,12 +2,13 @@
 
 import { codeOf } from "../../common/errors.js";
 import { finish, goOn, type Task } from "../../jobs/task.js";
-import { erasingChecked, failIgnored } from "../checked.js";
+import { erasingChecked, failIgnored, writing } from "../checked.js";
 import { SECTOR } from "../sizes.js";
 import { FIRST_ID, RECORDS_END } from "./format.js";
 import { mounting } from "./mount.js";
 import type { Ring } from "./ring.js";
 import { preparingSpare } from "./sector.js";
+import { unusedHeader } from "./unused.js";
 import { noting } from "./upkeep.js";
 
 /** @internal */
@@ -76,9 +77,16 @@ function eraseAfter(task: Wipe): Task {
 /** A header that has outlasted two erases would bring its records back once the last one is gone. */
 function checkOthers(task: Wipe): Task {
   const ring = task.ring;
-  if (!ring.spare || task.checked === ring.sectorCount - 1) return eraseLast(task);
+  if (!ring.spare || task.checked === ring.sectorCount - 1) return markOther(task);
   if (ring.readHeader(ring.spare.sequence + ++task.checked)) failIgnored();
   return task;
+}
+
+/** Without this header, what a cut left of the last sector would pass for foreign data. */
+function markOther(task: Wipe): Task {
+  const sequence = task.last ? 0 : 1;
+  const header = unusedHeader(task.ring, sequence);
+  return goOn(task, eraseLast, writing(task.ring, [[sequence * SECTOR, header]]));
 }
 
 function eraseLast(task: Wipe): Task {

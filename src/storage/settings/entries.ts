@@ -7,8 +7,9 @@
  * Type 0 deletes the key, 1 holds bytes, and 2 holds a string as UTF-8.
  */
 
-import { copyBytes } from "../../common/bytes.js";
+import { copyBytes, joinBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
+import { MAX_KEY } from "../../common/spelling.js";
 import { decodeText, encodeText } from "../../common/text.js";
 import { checkType, toBytes, type Data } from "../../common/values.js";
 
@@ -17,7 +18,6 @@ export const DELETED = 0;
 const BYTES = 1;
 const STRING = 2;
 export const ENTRY_HEAD = 4;
-const MAX_KEY = 255;
 
 export type Value = string | Uint8Array;
 
@@ -28,9 +28,28 @@ export function encodeKey(key: string): Uint8Array {
   return name;
 }
 
+/** A key and its new value. Without a value the key is deleted. */
+export type Change = readonly [key: string, value: Data | undefined];
+
+/** The entries, one after the other. Moddable's build has this in C, for all usual changes. */
+export function encodeChanges(changes: readonly Change[], encode: typeof encodeChange): Uint8Array {
+  const entries = [];
+  for (const change of changes) entries.push(encode(change));
+  return joinBytes(entries);
+}
+
+export function encodeChange(change: Change): Uint8Array {
+  if (!Array.isArray(change)) fail("ARGUMENT", "each change must be a [key, value] pair");
+  return encodeEntry(change[0], change[1]);
+}
+
 /** Without a value, the entry deletes the key. */
 export function encodeEntry(key: string, value?: Data): Uint8Array {
-  const name = encodeKey(key);
+  return entryNamed(encodeKey(key), value);
+}
+
+/** The same, for a key that is encoded already. */
+export function entryNamed(name: Uint8Array, value?: Data): Uint8Array {
   const content = toBytes(value === undefined ? "" : value, "value");
   const entry = new Uint8Array(ENTRY_HEAD + name.length + content.length);
   entry[0] = value === undefined ? DELETED : typeof value === "string" ? STRING : BYTES;

@@ -7,11 +7,11 @@ import type { Region } from "../../region/region.js";
 import { opening, wiping } from "../journal/open.js";
 import type { StorageOptions } from "../store.js";
 import type { Value } from "./entries.js";
-import { getJob, listJob } from "./read.js";
+import { getJob, listJob, usageJob, type SettingsUsage } from "./read.js";
 import { Table } from "./table.js";
 import { setJob, updateJob, type Change } from "./update.js";
 
-export type { Change, Value };
+export type { Change, SettingsUsage, Value };
 export type SettingsOptions = StorageOptions;
 
 export interface Settings {
@@ -28,6 +28,8 @@ export interface Settings {
   update(changes: readonly Change[]): Promise<void>;
   /** The keys, in the order of their UTF-8 bytes. */
   list(): Promise<string[]>;
+  /** How full the store is. */
+  usage(): Promise<SettingsUsage>;
 }
 
 function settingsOf(table: Table, damaged: number): Settings {
@@ -42,6 +44,7 @@ function settingsOf(table: Table, damaged: number): Settings {
     delete: (key) => queue.call(updateJob, table, [[key, undefined]] as Change[]),
     update: (changes) => queue.call(updateJob, table, changes),
     list: () => queue.call(listJob, table),
+    usage: () => queue.call(usageJob, table),
   };
 }
 

@@ -1,4 +1,6 @@
+import { otherSpelling } from "../../common/spelling.js";
 import { binaryString, decodeText } from "../../common/text.js";
+import { STEP_COST } from "../../jobs/queue.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
 import { mounting } from "../journal/mount.js";
 import { retryOnce, type Retrying } from "../journal/open.js";
@@ -10,6 +12,7 @@ import type { Held, Table } from "./table.js";
 interface Get extends Job, Retrying, Held {
   journal: Table;
   name: Uint8Array;
+  respelled?: boolean;
 }
 
 /** The result is the key's value, or undefined. */
@@ -35,7 +38,16 @@ function get(job: Get): Task | void {
   }
   const row = table.find(job.name, hashOf(job.name), job);
   if (typeof row !== "number") return row;
-  if (row >= 0) job.result = valueAt(job.record as Uint8Array, job.entryAt as number);
+  if (row < 0) return tryOtherSpelling(job);
+  job.result = valueAt(job.record as Uint8Array, job.entryAt as number);
+}
+
+function tryOtherSpelling(job: Get): Task | void {
+  const other = !job.respelled && otherSpelling(job.name);
+  if (!other) return;
+  job.name = other;
+  job.respelled = true;
+  return job;
 }
 
 /** @internal */
@@ -83,5 +95,21 @@ function listKey(job: List): Task | void {
   }
   job.names.splice(low, 0, name);
   job.result.splice(low, 0, decodeText(bytes));
+  job.journal.queue.spent += 2 * STEP_COST;
   return job;
+}
+
+/** In bytes. A key takes 13 beside its text and its value. */
+export interface SettingsUsage {
+  size: number;
+  used: number;
+  free: number;
+}
+
+export function usageJob(table: Table): Job {
+  const step = (job: Job): Task | void => {
+    if (table.isStale()) return mounting(table);
+    job.result = { size: table.room, used: table.liveWeight, free: table.room - table.liveWeight };
+  };
+  return { step };
 }

@@ -1,5 +1,6 @@
 import { sameBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
+import { STEP_COST } from "../../jobs/queue.js";
 import type { Task } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
 import { PAYLOAD, RECORD_OVERHEAD, recordCrc } from "../journal/format.js";
@@ -7,6 +8,9 @@ import { Journal, type Snapshot } from "../journal/journal.js";
 import type { StorageOptions } from "../store.js";
 import { DELETED, ENTRY_HEAD, entryEnd, nameAt, SETTINGS_MAGIC } from "./entries.js";
 import { hashOf, KeyIndex } from "./key-index.js";
+
+/** A record that a scan found whole is worth many: it has a weak bit or two, or the bus is noisy. */
+const RECORD_READINGS = 16;
 
 /**
  * The record that a task read last, kept because the entries of one record are neighbours in the
@@ -123,7 +127,7 @@ export class Table extends Journal {
     const offset = this.index.recordOffset(row);
     held.entryAt = this.index.entryAt(row);
     if (held.recordOffset === offset) return held.record as Uint8Array;
-    for (let readings = 0; readings < 3; readings++) {
+    for (let readings = 0; readings < RECORD_READINGS; readings++) {
       const record =
         (!readings && firstReading) || this.read(this.bank + offset, this.index.recordSize(row));
       const stored = new DataView(record.buffer).getInt32(record.length - 4);
@@ -132,7 +136,22 @@ export class Table extends Journal {
         return (held.record = record);
       }
     }
-    fail("CORRUPT", "a setting that was whole a moment ago does not read");
+    this.flickered = true;
+    fail("VERIFY", "a setting no longer reads");
+  }
+
+  /**
+   * The start of the row's entry, if it has this key. It is read alone, because reading the whole
+   * of a long record for each of its keys would take opening quadratic time.
+   */
+  peek(row: number, name: Uint8Array, held: Held): Uint8Array | void {
+    const length = ENTRY_HEAD + name.length;
+    if (row < 0 || length > this.pieceBytes) return;
+    const offset = this.index.recordOffset(row);
+    const at = this.index.entryAt(row);
+    if (held.recordOffset === offset || at + length > this.index.recordSize(row)) return;
+    const head = this.readSteady(this.bank + offset + at, length);
+    if (head[1] === name.length && sameBytes(name, nameAt(head, 0))) return head;
   }
 
   /** What the entry that is `held` takes in a new bank. */
@@ -160,12 +179,14 @@ function replayEntry(task: Replay): Task | void {
 
   const name = nameAt(source, at);
   const hash = hashOf(name);
-  const row = table.find(name, hash, task.held);
+  const likely = table.index.rowWith(hash, 0);
+  const head = table.peek(likely, name, task.held);
+  const row = head ? likely : table.find(name, hash, task.held);
   if (typeof row !== "number") return row;
   task.at = entryEnd(source, at);
   const weight = task.at - at + RECORD_OVERHEAD;
   if (row >= 0) {
-    table.liveWeight -= table.weightOf(task.held);
+    table.liveWeight -= head ? entryEnd(head, 0) + RECORD_OVERHEAD : table.weightOf(task.held);
     table.index.remove(row);
   }
   if (source[at] !== DELETED) {
@@ -173,5 +194,6 @@ function replayEntry(task: Replay): Task | void {
     table.index.add(hash, task.offset, source.length, at);
   }
   table.weight += weight;
+  table.queue.spent += STEP_COST;
   if (task.at < payloadEnd) return task;
 }

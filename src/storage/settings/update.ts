@@ -1,25 +1,38 @@
 /** Changes settings. The steps stand in the order in which they run. */
 
-import { sameBytes } from "../../common/bytes.js";
+import { joinBytes, sameBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
+import { otherSpelling } from "../../common/spelling.js";
 import { binaryString } from "../../common/text.js";
 import type { Data } from "../../common/values.js";
+import { STEP_COST } from "../../jobs/queue.js";
 import { goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
 import { MAX_PAYLOAD, RECORD_OVERHEAD } from "../journal/format.js";
 import { preparing, retryOnce, type Retrying } from "../journal/open.js";
 import { committing, recordAtTail, rewriting } from "../journal/write.js";
-import { DELETED, encodeEntry, entryEnd, nameAt } from "./entries.js";
+import {
+  DELETED,
+  encodeChange,
+  encodeChanges,
+  entryNamed,
+  entryEnd,
+  nameAt,
+  type Change,
+} from "./entries.js";
 import { hashOf } from "./key-index.js";
 import type { Held, Table } from "./table.js";
 
-/** A key and its new value. Without a value the key is deleted. */
-export type Change = readonly [key: string, value: Data | undefined];
+export type { Change };
 
 /** @internal */
 interface Update extends Job, Retrying, Held {
   journal: Table;
-  /** One for each key, and how many of them have been compared with what is stored. */
-  entries: Uint8Array[];
+  /** The entries as they were given, and how many of their bytes have been gone through. */
+  payload: Uint8Array;
+  listed: number;
+  /** The keys, the last entry for each, and how many have been compared with what is stored. */
+  names: string[];
+  distinct: Uint8Array[];
   compared: number;
   /** Those that change something, their bytes in all, and the rows that they replace. */
   changes: Uint8Array[];
@@ -33,26 +46,18 @@ interface Update extends Job, Retrying, Held {
 
 export function updateJob(table: Table, changes: readonly Change[]): Job {
   if (!Array.isArray(changes)) fail("ARGUMENT", "changes must be a list of [key, value] pairs");
-  const entries: Uint8Array[] = [];
-  const names: string[] = [];
-  let length = 0;
-  for (const change of changes) {
-    if (!Array.isArray(change)) fail("ARGUMENT", "each change must be a [key, value] pair");
-    const entry = encodeEntry(change[0], change[1]);
-    length += entry.length;
-    if (length > MAX_PAYLOAD) fail("RANGE", `one change holds ${MAX_PAYLOAD} bytes at most`);
-    // The last change of a key decides.
-    const name = changes.length > 1 ? binaryString(nameAt(entry, 0)) : "";
-    const earlier = names.indexOf(name);
-    entries[earlier < 0 ? names.push(name) - 1 : earlier] = entry;
-  }
+  const payload = encodeChanges(changes, encodeChange);
+  if (payload.length > MAX_PAYLOAD) fail("RANGE", `one change holds ${MAX_PAYLOAD} bytes at most`);
   const job: Partial<Update> = {
-    step: begin,
+    step: payload.length ? listEntry : begin,
     restart: begin,
     caught: retryOnce,
     deferred: true,
     journal: table,
-    entries,
+    payload,
+    listed: 0,
+    names: [],
+    distinct: [],
   };
   return job as Job;
 }
@@ -60,6 +65,25 @@ export function updateJob(table: Table, changes: readonly Change[]): Job {
 export function setJob(table: Table, key: string, value: Data): Job {
   if (value === undefined) fail("ARGUMENT", "give a value, or use delete");
   return updateJob(table, [[key, value]]);
+}
+
+function listEntry(job: Update): Task {
+  const at = job.listed;
+  const name = nameAt(job.payload, at);
+  const other = otherSpelling(name);
+  job.listed = entryEnd(job.payload, at);
+  // Another runtime may have stored the key under other bytes, and must not find its old value.
+  if (other) addEntry(job, other, entryNamed(other));
+  addEntry(job, name, job.payload.subarray(at, job.listed));
+  job.journal.queue.spent += STEP_COST;
+  return job.listed < job.payload.length ? job : goOn(job, begin);
+}
+
+/** The last change of a key decides. */
+function addEntry(job: Update, name: Uint8Array, entry: Uint8Array): void {
+  const key = binaryString(name);
+  const earlier = job.names.indexOf(key);
+  job.distinct[earlier < 0 ? job.names.push(key) - 1 : earlier] = entry;
 }
 
 function begin(job: Update): Task | void {
@@ -70,16 +94,17 @@ function begin(job: Update): Task | void {
   job.replaced = [];
   job.liveWeight = job.journal.liveWeight;
   job.recordOffset = undefined;
-  if (job.entries.length) return compareEntry(job);
+  if (job.distinct.length) return compareEntry(job);
 }
 
 function compareEntry(job: Update): Task {
   const table = job.journal;
-  const entry = job.entries[job.compared];
+  const entry = job.distinct[job.compared];
   const name = nameAt(entry, 0);
   const row = table.find(name, hashOf(name), job);
   if (typeof row !== "number") return goOn(job, compareEntry, row);
   job.compared++;
+  table.queue.spent += STEP_COST;
   const record = job.record as Uint8Array;
   const at = job.entryAt as number;
   const same =
@@ -91,15 +116,15 @@ function compareEntry(job: Update): Task {
     if (row >= 0) job.liveWeight -= table.weightOf(job);
     if (entry[0] !== DELETED) job.liveWeight += entry.length + RECORD_OVERHEAD;
   }
-  return goOn(job, job.compared < job.entries.length ? compareEntry : commit);
+  return goOn(job, job.compared < job.distinct.length ? compareEntry : commit);
 }
 
 function commit(job: Update): Task | void {
   const table = job.journal;
   if (!job.changes.length) return;
-  if (table.weight + job.length + job.changes.length * RECORD_OVERHEAD > table.room)
-    return compact(job);
-  job.written = recordAtTail(table, joined(job.changes, job.length));
+  const weight = table.weight + job.length + job.changes.length * RECORD_OVERHEAD;
+  if (weight > table.room || job.length > MAX_PAYLOAD) return compact(job);
+  job.written = recordAtTail(table, joinBytes(job.changes));
   if (!job.written) return compact(job);
   job.committed = committing(table, job.written);
   return goOn(job, afterCommit, job.committed);
@@ -122,15 +147,4 @@ function compact(job: Update): Task {
 
 function end(job: Update): void {
   job.journal.settle();
-}
-
-function joined(entries: Uint8Array[], length: number): Uint8Array {
-  if (entries.length === 1) return entries[0];
-  const payload = new Uint8Array(length);
-  let at = 0;
-  for (const entry of entries) {
-    payload.set(entry, at);
-    at += entry.length;
-  }
-  return payload;
 }
