@@ -1,8 +1,8 @@
 /** A serprog programmer as a Wire. */
 
 import { fail } from "../../src/common/errors.js";
-import * as serprog from "../../src/driver/features/serprog-protocol.js";
-import { littleEndian } from "../../src/driver/features/serprog-protocol.js";
+import * as serprog from "../../src/driver/features/serprog/protocol.js";
+import { littleEndian } from "../../src/driver/features/serprog/protocol.js";
 import { SLEEP } from "../../src/driver/opcodes.js";
 import { clock } from "./index.js";
 import { endpointOf, Link } from "./link/link.js";

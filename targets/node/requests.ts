@@ -8,7 +8,7 @@ import {
   NOP,
   SYNC,
   VERSION,
-} from "../../src/driver/features/serprog-protocol.js";
+} from "../../src/driver/features/serprog/protocol.js";
 import type { Link } from "./link/link.js";
 
 export interface Request {

@@ -7,16 +7,22 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { run } from "../../dist/lib/src/cli/program.js";
 
 export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export const MAIN = join(ROOT, "dist/lib/src/cli/main.js");
 
-export async function spiNor(args, { isTTY = false } = {}) {
+/** `answer` gives what the user types, once the command has asked. */
+export async function spiNor(args, { isTTY = false, answer } = {}) {
   const result = { stdout: "", stderr: "" };
   const stream = (name) => ({ isTTY, write: (data) => (result[name] += data) });
-  result.status = await run(args, { stdout: stream("stdout"), stderr: stream("stderr") });
+  const typing = async function* () {
+    yield await answer();
+  };
+  const stdin = answer && Object.assign(Readable.from(typing()), { isTTY });
+  result.status = await run(args, { stdin, stdout: stream("stdout"), stderr: stream("stderr") });
   return result;
 }
 

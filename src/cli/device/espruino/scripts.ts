@@ -3,6 +3,10 @@
  * no comments, and ends each statement with a semicolon. `us` lasts for the session.
  */
 
+import { ON_INIT, ON_KILL } from "../../../common/era-listeners.js";
+
+/** Our modules finish the calls that are under way, and then read the flash anew. */
+const NEW_ERA = `if (E.spiNor) { ${ON_KILL}; ${ON_INIT}; }`;
 /** Added to a timer's time, in ticks of about a microsecond: some months. */
 const PARKED = 1e13;
 /** The app's timers and watches are in Espruino's hidden root. */
@@ -42,13 +46,14 @@ export const HOLD = `
   0`;
 
 /**
- * Gives "held", unless the app has a frame open. If `isPatient`, a timeout that is due within a
- * second counts too: the driver has one in the middle of a call. One request looks and holds, so
- * that the app cannot start anything in between.
+ * Gives "held", unless the app has a frame open. If `isPatient`, a call that is under way counts
+ * too, and so does a timeout that is due within a second, which is all that shows of one in other
+ * drivers. One request looks and holds, so that the app cannot start anything in between.
  */
 export const tryToHold = (isPatient: boolean) => `
+  ${isPatient ? "" : `if (E.spiNor && E.spiNor.busy.length) { ${NEW_ERA} }`}
   var mode = getPinMode(us.cs);
-  var busy = false;
+  var busy = ${isPatient ? "!!E.spiNor && E.spiNor.busy.length > 0" : "false"};
   if (mode[0] == "o") {
     pinMode(us.cs, mode);
     busy = !digitalRead(us.cs);
@@ -91,7 +96,7 @@ export const RELEASE = `
     }
     us.timers.forEach(function(t) { t.time = Math.max(t.time - ${PARKED}, 0); });
     us.watches.forEach(function(w) { w.cb = w.own; delete w.own; });
-    if (us.last == "tell") E.emit("spiNorChanged");
+    if (us.last == "tell") { ${NEW_ERA} }
     us.events.forEach(function(e) { setTimeout(e[0], 0, e[1]); });
   };
   0`;
@@ -102,5 +107,5 @@ export const RELEASE = `
  */
 export const APP_KIND = `
   var has = function(name) { return require("Storage").read(name) !== undefined; };
-  E["#onspiNorChanged"] ? "listens" : has(".varimg") ? "other" : has(".bootcde") || has(".bootrst") ? "saved" :
+  E.spiNor ? "listens" : has(".varimg") ? "other" : has(".bootcde") || has(".bootrst") ? "saved" :
   us.timers.length + us.watches.length + Modules.getCached().filter(function(m) { return m != "Storage"; }).length ? "other" : "none"`;

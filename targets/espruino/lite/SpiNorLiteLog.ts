@@ -1,1 +1,0 @@
-export { formatLog, openLog } from "../../../src/lite/log/index.js";

@@ -1,1 +1,0 @@
-export { formatSettings, openSettings } from "../../../src/lite/settings/index.js";
