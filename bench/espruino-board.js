@@ -77,7 +77,7 @@ const NEEDS = {
 };
 const ROWS = Object.keys(NEEDS);
 
-async function chipFor(row) {
+export async function chipFor(row) {
   const chip = emulate(CHIP);
   if (!CONTENTS[row]) return chip;
   const source = await rig(CHIP);

@@ -49,20 +49,20 @@ export type Facts = readonly [
 /** The two editions load one and the same module on Espruino, so these names are not shortened. */
 export interface Kernel {
   /**
-   * For each piece of a page: write enable, program, poll and read back. The status must show the
-   * latch, or be exactly `openStatus` if that is given.
+   * Within one page: write enable, program, poll and read back. The status must show the latch, or
+   * be exactly `openStatus` if that is given.
    */
   write(address: number, data: Uint8Array, openStatus?: number): number;
-  /** Writes the log's record with this id. `fields` are its bytes 2 to 5, and `body` follows them. */
-  record(address: number, id: number, fields: number, body: Uint8Array): number;
+  /** Writes a short record of the log, a page at a time. `fields` are its bytes 2 to 5, and `body` follows them. */
+  append(address: number, id: number, fields: number, body: Uint8Array): number;
   /** DONE if every byte is FFh. */
-  blank(address: number, length: number): number;
+  checkBlank(address: number, length: number): number;
   /**
    * Checks the records from `at` on, where `bytes[0]` has this place and a CRC starts at byte
    * `checkedFrom`. Only a short record of the log lets a run go on. It gives 0 if there is none,
    * and a native one also if it cannot reach the bytes.
    */
-  run(bytes: Uint8Array, at: number, place: number, checkedFrom: number): number;
+  runAt(bytes: Uint8Array, at: number, place: number, checkedFrom: number): number;
 }
 
 /** Gives nothing where there is no native code that suits. */

@@ -1,7 +1,7 @@
 /** One chip: what is known of it, and the commands that need no kernel. Every function blocks. */
 
 import { fail } from "../common/errors.js";
-import { FAST_READ, READ_ID, STATUS_BUSY } from "../driver/opcodes.js";
+import { STATUS_BUSY, STATUS_WRITE_ENABLED, WRITE_ENABLE } from "../driver/opcodes.js";
 import { LONGEST_FF_STATUS } from "../driver/recover.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { Wire } from "./wire.js";
@@ -10,7 +10,7 @@ const POLL_PAUSE = 1000;
 
 /** @internal */
 export interface Device extends Wire {
-  pauseFor(us: number): void;
+  pauseFor: (us: number) => void;
   /** Set once the chip is identified. */
   chipId: number;
   chipSize: number;
@@ -32,22 +32,15 @@ export function stillBusy(): never {
   fail("TIMEOUT", "the chip stays busy");
 }
 
-export function readId(device: Device): number {
-  const id = device.askFor([READ_ID], 3);
-  return (id[0] << 16) | (id[1] << 8) | id[2];
-}
-
 /** A chip that is gone looks ready, or blank. Only its ID tells. */
 export function checkPresent(device: Device): void {
-  if (readId(device) !== device.chipId) noChip();
+  if (device.askId() !== device.chipId) noChip();
 }
 
-/** Takes a window's worth at most, and gives what may be a view of a longer buffer. */
-export function readPiece(device: Device, address: number, length: number): Uint8Array {
-  const bytes = device.askFor([FAST_READ, address >> 16, address >> 8, address, 0], length);
-  // Any byte but 00h and FFh shows that the chip drove SO to the end.
-  if (!(bytes[length - 1] % 0xff)) checkPresent(device);
-  return bytes;
+/** False if the chip does not show its latch, or is busy. */
+export function enableWrite(device: Device): boolean {
+  device.sendFrame([WRITE_ENABLE]);
+  return (device.askStatus() & (STATUS_BUSY | STATUS_WRITE_ENABLED)) === STATUS_WRITE_ENABLED;
 }
 
 /** Tells whether the chip was busy at all. No clock is read, so one that jumps causes no TIMEOUT. */

@@ -1,7 +1,7 @@
 import { fail } from "../common/errors.js";
 import { toBytes, type Data } from "../common/values.js";
 import { FAST_READ, READ_SFDP, SLEEP } from "../driver/opcodes.js";
-import type { MakeKernel } from "../kernel/kernel.js";
+import { MOST_READ, type MakeKernel } from "../kernel/kernel.js";
 import { checkRange } from "../region/region.js";
 import { viewOf } from "../storage/header.js";
 import { PAGE, SECTOR } from "../storage/sizes.js";
@@ -18,7 +18,7 @@ import {
 } from "./chips.js";
 import { checkPresent, type Device } from "./device.js";
 import { plainKernel } from "./kernel.js";
-import { erase, giveUp, readInto, write } from "./transfers.js";
+import { erase, giveUp, program, read, took } from "./transfers.js";
 import { ASLEEP, takeTurn } from "./turn.js";
 
 /** Every call blocks until it is done. */
@@ -53,6 +53,8 @@ export function refuseOption(options: object, name: string): void {
 /** Finds the chip in whatever state a reset of the host left it, and identifies it. */
 export function openDevice(device: Device, options: ChipOptions, makeKernel?: MakeKernel): Flash {
   refuseOption(options, "sleepAfterMs");
+  device.user = undefined;
+  device.chipId = 0;
   takeTurn(device);
   const id = device.chipId;
   const known = sizeOf(device);
@@ -69,18 +71,22 @@ export function openDevice(device: Device, options: ChipOptions, makeKernel?: Ma
     liteDevice: device,
     size,
     read(address, into) {
-      const isBuffer = into instanceof Uint8Array;
-      checkRange(size, address, isBuffer ? into.length : into, 1);
+      const length = into instanceof Uint8Array ? into.length : into;
+      checkRange(size, address, length, 1);
+      const bytes = into === length ? new Uint8Array(length) : (into as Uint8Array);
       takeTurn(device);
-      const bytes = readInto(device, address, isBuffer ? into : new Uint8Array(into));
+      for (let done = 0; done < length; done += MOST_READ)
+        bytes.set(read(device, address + done, Math.min(length - done, MOST_READ)), done);
       device.user = device;
       return bytes;
     },
     write(address, given) {
-      const data = toBytes(given, "data");
-      checkRange(size, address, data.length, 1);
+      const data = given instanceof Uint8Array ? given : toBytes(given, "data");
+      const length = data.length;
+      checkRange(size, address, length, 1);
       takeTurn(device);
-      if (!write(device, address, data)) giveUp(device);
+      const outcome = length && program(device, address, data);
+      if (outcome && !took(device, outcome)) giveUp(device);
       device.user = device;
     },
     erase(address, length) {
@@ -111,7 +117,7 @@ function sizeOf(device: Device): number {
   const maker = device.chipId >> 16;
   const size = 1 << (device.chipId & 31);
   if (maker === TH_MAKER) {
-    const density = device.askFor([READ_SFDP, 0, 0, TH_DENSITY_AT, 0], 4);
+    const density = device.askAt(READ_SFDP, TH_DENSITY_AT, 4);
     return viewOf(density).getUint32(0, true) === TH_DENSITY ? TH_SIZE : 0;
   }
   return MAKERS.includes(maker) && size >> 16 > 0 && size <= LARGEST_SIZE ? size : 0;

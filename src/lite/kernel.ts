@@ -1,10 +1,9 @@
 /** The kernel in plain form, for wherever there is no native one. It is also its definition. */
 
 import { crc32, isBlank, sameBytes } from "../common/bytes.js";
-import { STATUS_BUSY, STATUS_WRITE_ENABLED, WRITE_ENABLE } from "../driver/opcodes.js";
+import { STATUS_BUSY, STATUS_WRITE_ENABLED } from "../driver/opcodes.js";
 import {
   ABSENT,
-  CLAIMED,
   DIFFERS,
   DONE,
   LAST_SHIFT,
@@ -19,71 +18,60 @@ import {
 import { viewOf } from "../storage/header.js";
 import { FLAGS, LONG_DATA, SHORT, SHORT_DATA } from "../storage/log/format.js";
 import { SALT_RANGE, type Framing } from "../storage/scanner.js";
-import { MARKER, PAGE } from "../storage/sizes.js";
+import { MARKER } from "../storage/sizes.js";
 import { LONGEST_PROGRAM, PROGRAM } from "./chips.js";
-import { checkPresent, readPiece, type Device } from "./device.js";
+import { checkPresent, enableWrite, type Device } from "./device.js";
+import { program, read } from "./transfers.js";
 
 const LOG_CHECKED_FROM = 1;
 
-/** A chip that is away fails the call at once, where the native kernel says ABSENT. */
+/** A chip that hides its ID fails the call at once, where the native kernel says ABSENT. */
 export function plainKernel(device: Device): Kernel {
-  const sendFrame = device.sendFrame;
-  const askStatus = device.askStatus;
-
-  /** Compares with `wanted`, or else with blank flash. The fault may lie in one reading. */
-  function compare(address: number, length: number, wanted?: Uint8Array, again?: boolean): number {
-    const found = readPiece(device, address, length);
-    if (wanted ? sameBytes(found, wanted) : isBlank(found, 0, length)) return DONE;
-    if (!again) return compare(address, length, wanted, true);
-    return isBlank(found, 0, length) ? NO_TRACE : DIFFERS;
-  }
-
-  function awaitProgram(status: number): number {
-    for (let waited = 0; status & STATUS_BUSY; waited += POLL_PAUSE) {
-      if (waited > LONGEST_PROGRAM) return status === 0xff ? ABSENT : TIMED_OUT;
-      device.pauseFor(POLL_PAUSE);
-      status = askStatus();
-    }
-    // Some chips clear the latch a moment late.
-    return status & STATUS_WRITE_ENABLED && askStatus() & STATUS_WRITE_ENABLED ? LATCH_KEPT : DONE;
-  }
-
-  function writeInTwo(address: number, data: Uint8Array, length: number): number {
-    return (
-      write(address, data.subarray(0, length)) || write(address + length, data.subarray(length))
-    );
-  }
-
-  function write(address: number, data: Uint8Array): number {
-    const length = data.length;
-    if (address >= CLAIMED) return writeInTwo(address - CLAIMED, data, 1);
-    if ((address % PAGE) + length > PAGE) return writeInTwo(address, data, PAGE - (address % PAGE));
-    if (!length) return DONE;
-
-    sendFrame([WRITE_ENABLE]);
-    if ((askStatus() & (STATUS_BUSY | STATUS_WRITE_ENABLED)) !== STATUS_WRITE_ENABLED)
-      return NO_LATCH;
-    sendFrame([PROGRAM, address >> 16, address >> 8, address], data);
-    const status = askStatus();
-    const outcome = status && awaitProgram(status);
-    // Where SO floats low, a chip that is away for a moment looks ready, and reads as zeros.
-    if (!outcome && !data[length - 1]) checkPresent(device);
-    return outcome || compare(address, length, data);
-  }
-
-  function blank(address: number, length: number): number {
-    let outcome = DONE;
-    for (let done = 0; done < length && !outcome; done += MOST_READ)
-      outcome = compare(address + done, Math.min(length - done, MOST_READ));
-    return outcome;
-  }
-
   return {
-    write,
-    blank,
-    record: (address, id, fields, body) => write(address, logRecord(id, fields, body)),
-    run: () => 0,
+    write: (address, data) => {
+      if (!enableWrite(device)) return NO_LATCH;
+      device.sendFrame([PROGRAM, address >> 16, address >> 8, address, data]);
+      const status = device.askStatus();
+      const outcome = status && awaitProgram(device, status);
+      const length = data.length;
+      if (outcome) return outcome;
+      // Where SO floats low, a chip that is away for a moment looks ready, and reads as zeros.
+      if (!data[length - 1]) checkPresent(device);
+      const found = read(device, address, length);
+      return sameBytes(found, data) ? DONE : compareAgain(device, address, data);
+    },
+    checkBlank: (address, length) => {
+      for (let done = 0, doubts = 0; done < length; ) {
+        const found = read(device, address + done, Math.min(length - done, MOST_READ));
+        if (isBlank(found, 0, found.length)) {
+          done += MOST_READ;
+          doubts = 0;
+        } else if (doubts++) return DIFFERS;
+      }
+      return DONE;
+    },
+    append: (address, id, fields, body) => {
+      const record = logRecord(id, fields, body);
+      return program(device, address, record);
+    },
+    runAt: () => 0,
   };
+}
+
+function awaitProgram(device: Device, status: number): number {
+  for (let waited = 0; status & STATUS_BUSY; waited += POLL_PAUSE) {
+    if (waited > LONGEST_PROGRAM) return status === 0xff ? ABSENT : TIMED_OUT;
+    device.pauseFor(POLL_PAUSE);
+    status = device.askStatus();
+  }
+  // Some chips clear the latch a moment late.
+  return status & STATUS_WRITE_ENABLED && device.askStatus() & STATUS_WRITE_ENABLED ? LATCH_KEPT : DONE;
+}
+
+/** The fault may lie in the first reading. */
+function compareAgain(device: Device, address: number, data: Uint8Array): number {
+  const found = read(device, address, data.length);
+  return sameBytes(found, data) ? DONE : isBlank(found, 0, found.length) ? NO_TRACE : DIFFERS;
 }
 
 /** The body of a long record is its time and then its data. */
@@ -99,22 +87,13 @@ export function logRecord(id: number, fields: number, body: Uint8Array): Uint8Ar
   return record;
 }
 
-/** `Kernel.run`. It stands apart, because a native kernel leaves it the bytes that it cannot reach. */
+/** `Kernel.runAt`. It stands apart, because a native kernel leaves it the bytes that it cannot reach. */
 export function plainRun(bytes: Uint8Array, at: number, place: number, framing: Framing): number {
-  const view = viewOf(bytes);
   const checkedFrom = framing.checkedFrom;
   let run = 0;
-  for (
-    let end;
-    bytes[at] === MARKER && (end = at + framing.sizeOf(bytes, at)) <= bytes.length;
-    at = end
-  ) {
-    if (
-      crc32(bytes, at + checkedFrom, end - 4) ^
-      view.getInt32(end - 4) ^
-      ((place + at) % SALT_RANGE)
-    )
-      break;
+  for (let end, view; bytes[at] === MARKER && (end = at + framing.sizeOf(bytes, at)) <= bytes.length; at = end) {
+    view = view || viewOf(bytes);
+    if (crc32(bytes, at + checkedFrom, end - 4) ^ view.getInt32(end - 4) ^ ((place + at) % SALT_RANGE)) break;
     run = (at << LAST_SHIFT) | end;
     if (checkedFrom !== LOG_CHECKED_FROM || !(bytes[at + FLAGS] & SHORT)) break;
   }

@@ -2,44 +2,43 @@
 
 import { sameBytes } from "../common/bytes.js";
 import { fail } from "../common/errors.js";
-import {
-  STATUS_BUSY,
-  STATUS_WRITE_ENABLED,
-  WRITE_DISABLE,
-  WRITE_ENABLE,
-} from "../driver/opcodes.js";
-import {
-  CLAIMED,
-  DIFFERS,
-  DONE,
-  MOST_READ,
-  MOST_WRITTEN,
-  NO_TRACE,
-  TIMED_OUT,
-} from "../kernel/kernel.js";
-import { SECTOR } from "../storage/sizes.js";
+import { FAST_READ, WRITE_DISABLE } from "../driver/opcodes.js";
+import { CLAIMED, DIFFERS, DONE, NO_TRACE, TIMED_OUT } from "../kernel/kernel.js";
+import { PAGE, SECTOR } from "../storage/sizes.js";
 import { ERASE, LONGEST_ERASE, PROTECTION_BITS } from "./chips.js";
-import { awaitReady, noChip, readPiece, stillBusy, type Device } from "./device.js";
-
-export function readInto(device: Device, address: number, target: Uint8Array): Uint8Array {
-  for (let done = 0; done < target.length; done += MOST_READ)
-    target.set(readPiece(device, address + done, Math.min(target.length - done, MOST_READ)), done);
-  return target;
-}
+import { awaitReady, checkPresent, enableWrite, noChip, stillBusy, type Device } from "./device.js";
 
 /** Gives what may be a view of a longer buffer. */
 export function read(device: Device, address: number, length: number): Uint8Array {
-  return length > MOST_READ
-    ? readInto(device, address, new Uint8Array(length))
-    : readPiece(device, address, length);
+  const bytes = device.askAt(FAST_READ, address, length);
+  // Any byte but 00h and FFh shows that the chip drove SO to the end.
+  if (!(bytes[length - 1] % 0xff)) checkPresent(device);
+  return bytes;
 }
 
 /** For bytes that no CRC covers. Of three readings, two outvote one that is disturbed. */
 export function readSteady(device: Device, address: number, length: number): Uint8Array {
-  const bytes = readPiece(device, address, length);
-  return sameBytes(bytes, readPiece(device, address, length))
-    ? bytes
-    : readPiece(device, address, length);
+  const first = read(device, address, length);
+  const second = read(device, address, length);
+  return sameBytes(first, second) ? first : read(device, address, length);
+}
+
+/** Takes any length but 0, and CLAIMED in the address. Gives the kernel's outcome. */
+export function program(device: Device, address: number, data: Uint8Array): number {
+  return address >= CLAIMED || (address % PAGE) + data.length > PAGE
+    ? programInPieces(device, address, data)
+    : device.kernel.write(address, data);
+}
+
+/** Each piece is read back first: after a dip in it, nothing would show that the next had been torn. */
+function programInPieces(device: Device, address: number, data: Uint8Array): number {
+  let outcome = DONE;
+  for (let done = 0, end; done < data.length && !outcome; done = end) {
+    const at = (address % CLAIMED) + done;
+    end = address >= CLAIMED && !done ? 1 : Math.min(done + PAGE - (at % PAGE), data.length);
+    outcome = device.kernel.write(at, data.subarray(done, end));
+  }
+  return outcome;
 }
 
 /** True if the flash took a change. It fails if the fault is the chip's, and not one of its cells. */
@@ -50,47 +49,35 @@ export function took(device: Device, outcome: number): boolean {
   if (device.ignored) {
     // A chip refuses a change to a protected area without a sign.
     device.sendFrame([WRITE_DISABLE]);
-    if (device.askStatus() & PROTECTION_BITS)
-      fail("PROTECTED", "that part of the chip is protected");
+    if (device.askStatus() & PROTECTION_BITS) fail("PROTECTED", "the chip is protected there");
   }
   return !outcome;
 }
 
 /** For a change that the flash did not take, where there is no other place for it. */
 export function giveUp(device: Device): never {
-  fail(
-    "VERIFY",
-    device.ignored
-      ? "the chip ignores writes: is it locked?"
-      : "the flash is worn, or was not erased",
-  );
+  fail("VERIFY", device.ignored ? "the chip ignores writes: is it locked?" : "the flash is worn, or not erased");
 }
 
-/** Takes any length, and CLAIMED in the address. */
 export function write(device: Device, address: number, data: Uint8Array): boolean {
-  if (data.length <= MOST_WRITTEN) return took(device, device.kernel.write(address, data));
-  for (let done = 0, end; done < data.length; done = end) {
-    end = Math.min(done + MOST_WRITTEN - ((address + done) % MOST_WRITTEN), data.length);
-    if (!write(device, address + done, data.subarray(done, end))) return false;
-    address %= CLAIMED;
-  }
-  return true;
+  const outcome = program(device, address, data);
+  return !outcome || took(device, outcome);
 }
 
 export function isErased(device: Device, address: number, length: number): boolean {
-  return took(device, device.kernel.blank(address, length));
+  const outcome = device.kernel.checkBlank(address, length);
+  return took(device, outcome);
 }
 
 /** True if the sector is blank after one erase or two. */
 export function erase(device: Device, address: number): boolean {
   let outcome = DIFFERS;
-  for (let tries = 0; outcome && tries < 2; tries++) {
-    device.sendFrame([WRITE_ENABLE]);
-    if ((device.askStatus() & (STATUS_BUSY | STATUS_WRITE_ENABLED)) !== STATUS_WRITE_ENABLED)
-      noChip();
+  for (let tries = 0; outcome === DIFFERS && tries < 2; tries++) {
+    if (!enableWrite(device)) noChip();
     device.sendFrame([ERASE, address >> 16, address >> 8, address]);
     const wasBusy = awaitReady(device, LONGEST_ERASE);
-    outcome = isErased(device, address, SECTOR) ? DONE : wasBusy ? DIFFERS : NO_TRACE;
+    outcome = device.kernel.checkBlank(address, SECTOR);
+    if (outcome === DIFFERS && tries && !wasBusy) outcome = NO_TRACE;
   }
   return took(device, outcome);
 }

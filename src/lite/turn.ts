@@ -18,7 +18,7 @@ import {
   TH_MAKER,
   TH_RESUME,
 } from "./chips.js";
-import { awaitReady, noChip, readId, type Device } from "./device.js";
+import { awaitReady, noChip, type Device } from "./device.js";
 
 /** The user of a chip in deep power-down. */
 export const ASLEEP: object = {};
@@ -52,9 +52,9 @@ function recover(device: Device): void {
   device.sendFrame([0xff, 0xff]);
   wakeUp(device);
   awaitReady(device, LONGEST_CHIP_ERASE);
-  if (!makerOf(readId(device)) && device.askStatus() & SILENT_MASK) finishWith(SILENT_RESUME);
+  if (!makerOf(device.askId()) && device.askStatus() & SILENT_MASK) finishWith(SILENT_RESUME);
 
-  const id = readId(device);
+  const id = device.askId();
   if (!makerOf(id) || id !== (device.chipId || id)) noChip();
   device.chipId = id;
   if (id >> 16 === TH_MAKER) finishWith(TH_RESUME);

@@ -1,27 +1,33 @@
-import { READ_STATUS } from "../driver/opcodes.js";
+import { READ_ID, READ_STATUS } from "../driver/opcodes.js";
 import type { Bus } from "../hal/index.js";
 
 /**
- * The three kinds of frame that the lite edition sends. A head holds numbers, each of which stands
- * for its lowest byte. Espruino's SPI takes them just so, and any other port by way of its Bus.
+ * The four kinds of frame that the lite edition sends. A number in a frame stands for its lowest
+ * byte. Espruino's SPI takes them just so, and any other port by way of its Bus.
  * @internal
  */
 export interface Wire {
-  sendFrame(head: number[], data?: Uint8Array): void;
-  /** The reply may be a view of a longer buffer. */
-  askFor(head: number[], length: number): Uint8Array;
-  askStatus(): number;
+  /** Takes a head, which may have data as its last item. */
+  sendFrame: (frame: (number | Uint8Array)[]) => void;
+  /** Sends an opcode, an address and a dummy byte. The reply may be a view of a longer buffer. */
+  askAt: (opcode: number, address: number, length: number) => Uint8Array;
+  askStatus: () => number;
+  askId: () => number;
 }
 
 export function wireOver(bus: Bus): Wire {
-  const askFor = (head: number[], length: number) => {
+  const ask = (head: number[], length: number) => {
     const reply = new Uint8Array(length);
     bus.transfer(new Uint8Array(head), undefined, reply);
     return reply;
   };
   return {
-    sendFrame: (head, data) => bus.transfer(new Uint8Array(head), data),
-    askFor,
-    askStatus: () => askFor([READ_STATUS], 1)[0],
+    sendFrame: (frame) => {
+      const data = frame[frame.length - 1] instanceof Uint8Array ? frame.pop() : undefined;
+      bus.transfer(new Uint8Array(frame as number[]), data as Uint8Array | undefined);
+    },
+    askAt: (opcode, at, length) => ask([opcode, at >> 16, at >> 8, at, 0], length),
+    askStatus: () => ask([READ_STATUS], 1)[0],
+    askId: () => ask([READ_ID], 3).reduce((id, byte) => (id << 8) | byte),
   };
 }

@@ -43,7 +43,7 @@ export function append(ring: Ring, given: Data, time?: number): number {
     return appendSlowly(ring, data, time);
 
   ring.device.user = undefined;
-  const outcome = ring.device.kernel.record(
+  const outcome = ring.device.kernel.append(
     ring.regionStart + (id % ring.regionSize) + (ring.quickFlag ? 0 : CLAIMED),
     id,
     fields | SHORT | (ring.quickFlag = ++ring.runLength > LONG_RUN ? QUICK : 0),

@@ -1,34 +1,23 @@
 import { fail } from "../../common/errors.js";
-import { fromJson, toJson } from "../../common/json.js";
-import { decodeText } from "../../common/text.js";
-import { checkType, flagOf, optionalCallback, optionsOf, type Data } from "../../common/values.js";
+import { toJson } from "../../common/json.js";
+import { checkType, optionsOf, type Data } from "../../common/values.js";
 import { CURSOR, FIRST_ID } from "../../storage/log/format.js";
 import type { DataAs } from "../../storage/log/read.js";
 import type { LogRecord } from "../../storage/log/walk.js";
 import { SECTOR } from "../../storage/sizes.js";
-import { refuseOption, type Flash } from "../flash.js";
+import type { Flash } from "../flash.js";
 import { deviceFor } from "../store.js";
 import { append, note, refresh } from "./append.js";
 import { begin, end } from "./mount.js";
+import { forEach, type LogRange } from "./read.js";
 import type { Ring } from "./ring.js";
-import { walk } from "./walk.js";
 import { wipe } from "./wipe.js";
 
-export type { LogRecord };
+export type { LogRange, LogRecord };
 
 export interface LogOptions {
   /** "refuse" overwrites only records that are cleared, or at or below the cursor. */
   whenFull?: "overwrite" | "refuse";
-}
-
-/** The bounds are inclusive. */
-export interface LogRange<As extends keyof DataAs = "bytes"> {
-  fromId?: number;
-  toId?: number;
-  newestFirst?: boolean;
-  as?: As;
-  /** Called for each stretch that holds no whole record, with the id at which it starts. */
-  onDamage?(id: number): unknown;
 }
 
 export interface Log {
@@ -45,43 +34,6 @@ export interface Log {
   setCursor(id: number): void;
   /** Drops every record. Ids go on rising. */
   clear(): void;
-}
-
-function forEach(
-  ring: Ring,
-  visit: (record: LogRecord<never>) => unknown,
-  given?: LogRange<keyof DataAs>,
-): void {
-  const range = optionsOf(given, "range");
-  const as = range.as || "bytes";
-  const fromId = range.fromId ?? 0;
-  const toId = range.toId ?? Infinity;
-  const onDamage = optionalCallback(range.onDamage, "onDamage");
-  const newestFirst = flagOf(range.newestFirst, "newestFirst");
-  checkType(visit, "function", "visit");
-  checkType(fromId, "number", "fromId");
-  checkType(toId, "number", "toId");
-  refuseOption(range, "fromTime");
-  refuseOption(range, "toTime");
-  if (!["bytes", "text", "json"].includes(as)) fail("ARGUMENT", 'as is "bytes", "text" or "json"');
-
-  const visitDecoded = (record: LogRecord<unknown>) => {
-    const text = decodeText(record.data as Uint8Array);
-    record.data = as === "json" ? fromJson(text) : text;
-    if (record.data !== undefined) return visit(record as LogRecord<never>);
-    if (!onDamage) fail("CORRUPT", `record ${record.id} is not JSON; onDamage would skip it`);
-    onDamage(record.id);
-  };
-  begin(ring);
-  walk(
-    ring,
-    fromId || 0,
-    toId,
-    as === "bytes" ? (visit as typeof visitDecoded) : visitDecoded,
-    onDamage,
-    newestFirst,
-  );
-  end(ring);
 }
 
 function setCursor(ring: Ring, id: number): void {

@@ -30,7 +30,7 @@ import {
   limitOf,
   listFailures,
   readHeader,
-  scanSector,
+  sectorScanner,
   toTry,
   type Ring,
 } from "./ring.js";
@@ -49,7 +49,8 @@ export function mount(ring: Ring): void {
   ring.firstId = ring.uploaded = ring.baseTime = ring.clearTo = ring.quickFlag = 0;
   ring.notedCursor = undefined;
   ring.failures = [];
-  const blank = isErased(ring.device, ring.regionStart, ring.regionSize);
+  const isErasedFor = (length: number) => isErased(ring.device, ring.regionStart, length);
+  const blank = isErasedFor(HEADER_SIZE) && isErasedFor(ring.regionSize);
   const header = blank ? undefined : findNewest(ring);
 
   if (!header || header.sequence < ring.sectorCount) {
@@ -150,26 +151,23 @@ interface Survey {
 function survey(ring: Ring, sequence: number, limit?: number): Survey {
   const pageMap = readSteady(ring.device, addressOf(ring, sequence) + HEADER_SIZE, MAP_SIZE);
   const found: Survey = { sequence, pageMap, recordCount: 0, lastEnd: RECORDS_START, suspect: 0 };
-  scanSector(
-    ring,
-    sequence,
-    RECORDS_START,
-    limit || limitOf(ring, sequence),
-    (bytes, at, last, end, offset) => {
-      const flags = bytes[last + FLAGS];
+  const next = sectorScanner(ring, sequence, RECORDS_START, limit || limitOf(ring, sequence));
+  for (let run; (run = next()); ) {
+    const end = run.windowAt + run.runEnd;
+    if (run.window) {
+      const flags = run.window[run.lastAt + FLAGS];
       const kind = kindOf(flags);
-      const value = kind && viewOf(bytes).getFloat64(last + SHORT_DATA);
+      const value = kind && viewOf(run.window).getFloat64(run.lastAt + SHORT_DATA);
       if (kind === CURSOR) ring.uploaded = value;
       if (kind === FIRST_ID) ring.firstId = value;
-      found.recordCount += last > at ? 2 : 1;
-      found.lastEnd = offset + end;
-      found.suspect = flags & QUICK && offset + end;
-    },
-    (offset, size) => {
+      found.recordCount += run.lastAt > run.runStart ? 2 : 1;
+      found.lastEnd = end;
+      found.suspect = flags & QUICK && end;
+    } else {
       found.hasDamage = true;
-      found.suspect = Math.max(found.suspect, offset + size - 1);
-    },
-  );
+      found.suspect = Math.max(found.suspect, end - 1);
+    }
+  }
   for (let page = Math.ceil(found.lastEnd / PAGE); page < MAP_SIZE; page++)
     if (pageMap[page] !== 0xff) found.suspect = Math.max(found.suspect, page * PAGE);
   return found;

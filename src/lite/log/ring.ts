@@ -20,7 +20,7 @@ import {
 } from "../../storage/log/format.js";
 import { SECTOR } from "../../storage/sizes.js";
 import type { Device } from "../device.js";
-import { scan, type RunVisitor } from "../store.js";
+import { scanner, type Scanner } from "../scanner.js";
 import { read, write } from "../transfers.js";
 
 /**
@@ -148,22 +148,6 @@ export function distrust(ring: Ring, sequence: number): void {
     write(ring.device, last, new Uint8Array(1));
 }
 
-export function scanSector(
-  ring: Ring,
-  sequence: number,
-  from: number,
-  to: number,
-  onRun: RunVisitor,
-  onDamage: (offset: number, size: number) => void,
-): false | void {
-  return scan(
-    ring.device,
-    FRAMING,
-    addressOf(ring, sequence),
-    sequence * SECTOR,
-    from,
-    to,
-    onRun,
-    onDamage,
-  );
+export function sectorScanner(ring: Ring, sequence: number, from: number, to: number): Scanner {
+  return scanner(ring.device, FRAMING, addressOf(ring, sequence), sequence * SECTOR, from, to);
 }

@@ -10,9 +10,9 @@ import {
 } from "../../storage/log/format.js";
 import { PAGE, SECTOR } from "../../storage/sizes.js";
 import { erase, giveUp, write } from "../transfers.js";
-import { end } from "./mount.js";
+import { begin, end } from "./mount.js";
+import { forEach } from "./read.js";
 import { addressOf, hasFailed, headerFor, listFailures, toTry, type Ring } from "./ring.js";
-import { walk } from "./walk.js";
 
 /** Sectors below `newest` have been passed over, and a header after them may say so. */
 export function nextSequence(ring: Ring): number {
@@ -24,10 +24,12 @@ export function nextSequence(ring: Ring): number {
  * says that the call has changed nothing, so that the next need not read the flash anew.
  */
 export function checkExpendable(ring: Ring, sequence: number, untouched?: boolean): void {
-  const lastLost = (sequence - ring.sectorCount + 1) * SECTOR - 1;
-  if (!ring.refuses || walk(ring, ring.uploaded + 1, lastLost, () => false) !== false) return;
-  if (untouched) end(ring);
-  fail("FULL", "the log is full");
+  if (!ring.refuses) return;
+  let isNeeded = false;
+  end(ring);
+  forEach(ring, () => !(isNeeded = true), { fromId: ring.uploaded + 1, toId: (sequence - ring.sectorCount + 1) * SECTOR - 1 });
+  if (!isNeeded || !untouched) begin(ring);
+  if (isNeeded) fail("FULL", "the log is full");
 }
 
 /** Erases the next sector that works, gives it its header, and makes it the one in use. */

@@ -6,7 +6,6 @@ import { CLAIMED } from "../../kernel/kernel.js";
 import {
   COMMITTED,
   encodeRecord,
-  FRAMING,
   LENGTH,
   OPENED,
   PAYLOAD,
@@ -16,10 +15,10 @@ import {
 } from "../../storage/journal/format.js";
 import { DELETED } from "../../storage/settings/entries.js";
 import { SECTOR } from "../../storage/sizes.js";
-import { eraseSectors, scan } from "../store.js";
+import { eraseSectors } from "../store.js";
 import { giveUp, write } from "../transfers.js";
 import { mount } from "./mount.js";
-import { headerFor, load, noteEntry, rowFor, type Table } from "./table.js";
+import { bankScanner, headerFor, load, noteEntry, rowFor, type Table } from "./table.js";
 
 export function change(table: Table, entry: Uint8Array): void {
   if (table.dirty) rewrite(table);
@@ -66,17 +65,10 @@ export function rewrite(table: Table, changedRow?: number, entry?: Uint8Array): 
 
   for (const address of table.unmarked) mustWrite(address, new Uint8Array([REPAIRED]));
   // A whole record from an earlier try at this bank would come into force with it.
-  if (!eraseSectors(device, bank, bank + table.bankSize))
-    scan(
-      device,
-      FRAMING,
-      bank,
-      generation * SECTOR,
-      RECORDS_START,
-      table.copyAt,
-      () => giveUp(device),
-      () => {},
-    );
+  if (!eraseSectors(device, bank, bank + table.bankSize)) {
+    const next = bankScanner(table, bank, generation);
+    for (let found; (found = next()); ) if (found.window) giveUp(device);
+  }
 
   let tail = RECORDS_START;
   const add = (payload: Uint8Array) => {

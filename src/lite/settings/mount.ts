@@ -4,18 +4,18 @@ import { crc32 } from "../../common/bytes.js";
 import { openHeader } from "../../storage/header.js";
 import {
   COMMITTED,
-  FRAMING,
   JOURNAL_HEADER,
   OPENED,
   PAYLOAD,
   RECORDS_START,
   SPOILED,
 } from "../../storage/journal/format.js";
-import { ENTRY_HEAD, entryEnd, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
+import { entryEnd, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
 import { SECTOR } from "../../storage/sizes.js";
-import { holdsPartOf, refuseOtherData, scan, type RunVisitor } from "../store.js";
+import { holdsPartOf, refuseOtherData } from "../store.js";
+import type { Run } from "../scanner.js";
 import { isErased, readSteady } from "../transfers.js";
-import { headerFor, noteEntry, rowFor, type Table } from "./table.js";
+import { bankScanner, headerFor, noteEntry, rowFor, type Table } from "./table.js";
 
 /** @internal */
 interface Bank {
@@ -75,40 +75,31 @@ function noteBlankMark(table: Table, bank: Bank, offset: number): void {
 }
 
 function replayBank(table: Table): void {
+  const next = bankScanner(table, table.bank, table.generation);
   /** The last record's mark is not firm, or something follows that record. */
   let loose = false;
   /** A record whose mark is blank counts only if another follows, which shows the mark to be damaged. */
-  let replayUnmarked: (() => void) | undefined;
-
-  const onRecord: RunVisitor = (bytes, at, _, end, offset) => {
-    const replay = () => {
-      for (
-        let from = at + PAYLOAD, to;
-        from + ENTRY_HEAD <= end - 4 && (to = entryEnd(bytes, from)) <= end - 4;
-        from = to
-      ) {
-        const entry = bytes.subarray(from, to);
-        noteEntry(table, rowFor(table, entry), entry, table.bank + offset + from);
-      }
-    };
-    if (replayUnmarked) replayUnmarked();
-    replayUnmarked =
-      (bytes[at + COMMITTED] & bytes[at + COMMITTED + 1]) === 0xff ? replay : undefined;
-    if (!replayUnmarked) replay();
-    loose = bytes[at + COMMITTED + 1] !== 0;
-    table.tail = offset + end;
-  };
-  scan(
-    table.device,
-    FRAMING,
-    table.bank,
-    table.generation * SECTOR,
-    RECORDS_START,
-    table.copyAt,
-    onRecord,
-    () => (loose = true),
-  );
+  let unmarked: Run | undefined;
+  for (let run; (run = next()); ) {
+    loose = true;
+    if (!run.window) continue;
+    const markEnd = run.window[run.runStart + COMMITTED + 1];
+    if (unmarked) replay(table, unmarked);
+    unmarked = (run.window[run.runStart + COMMITTED] & markEnd) === 0xff ? run : undefined;
+    if (!unmarked) replay(table, run);
+    loose = markEnd !== 0;
+    table.tail = run.windowAt + run.runEnd;
+  }
   if (loose) table.dirty = true;
+}
+
+/** The full edition puts several entries in one record. */
+function replay(table: Table, record: Run): void {
+  const bytes = record.window;
+  for (let at = record.runStart + PAYLOAD, end; (end = entryEnd(bytes, at)) <= record.runEnd - 4; at = end) {
+    const entry = bytes.subarray(at, end);
+    noteEntry(table, rowFor(table, entry), entry, table.bank + record.windowAt + at);
+  }
 }
 
 /** True if the region holds nothing but parts of the first bank's headers and marks. */

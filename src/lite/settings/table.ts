@@ -3,10 +3,11 @@
 import { crc32 } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { binaryString } from "../../common/text.js";
-import { encodeHeader, RECORD_OVERHEAD } from "../../storage/journal/format.js";
+import { encodeHeader, FRAMING, RECORD_OVERHEAD, RECORDS_START } from "../../storage/journal/format.js";
 import { DELETED, nameAt, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
 import { SECTOR } from "../../storage/sizes.js";
 import type { Device } from "../device.js";
+import { scanner, type Scanner } from "../scanner.js";
 import { read } from "../transfers.js";
 
 /** A weak cell may have read rightly when the bank was replayed, and take some readings to do so again. */
@@ -54,6 +55,11 @@ export interface Table {
 
 export function headerFor(table: Table, generation: number): Uint8Array {
   return encodeHeader(SETTINGS_MAGIC, table.regionSize / SECTOR, generation, crc32);
+}
+
+/** Finds the records that a bank of this generation has at this address. */
+export function bankScanner(table: Table, bank: number, generation: number): Scanner {
+  return scanner(table.device, FRAMING, bank, generation * SECTOR, RECORDS_START, table.copyAt);
 }
 
 /** The row of an entry's key, which is added if need be. */

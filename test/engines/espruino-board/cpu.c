@@ -19,7 +19,7 @@ typedef struct {
   uc_context *interrupted;
   napi_env env;
   napi_ref onAccess;
-  const uint16_t *flash;
+  const uint16_t *flash, *ram;
   const uint8_t *breakpoints;
   double *shared;
   bool resuming;
@@ -41,8 +41,9 @@ static uint16_t countInstructions(const uint16_t *code, uint32_t bytes) {
 static void onBlock(uc_engine *engine, uint64_t address, uint32_t bytes, void *data) {
   Cpu *cpu = data;
   uint32_t index = address % FLASH_BYTES / 2;
+  bool isInRam = address >= RAM_START;
   bool isDue = cpu->shared[INSTRUCTIONS] >= cpu->shared[DEADLINE];
-  if (!cpu->resuming && (isDue || cpu->breakpoints[index])) {
+  if (!cpu->resuming && (isDue || (!isInRam && cpu->breakpoints[index]))) {
     // An IT block cannot be left half-way.
     uint32_t status;
     uc_reg_read(engine, UC_ARM_REG_XPSR, &status);
@@ -53,6 +54,11 @@ static void onBlock(uc_engine *engine, uint64_t address, uint32_t bytes, void *d
     }
   }
   cpu->resuming = false;
+  if (isInRam) {
+    // What is there can change, so its count is not kept.
+    cpu->shared[INSTRUCTIONS] += countInstructions(cpu->ram + (address - RAM_START) / 2, bytes);
+    return;
+  }
   Block *block = &cpu->blocks[index];
   if (block->bytes != bytes) *block = (Block){bytes, countInstructions(cpu->flash + index, bytes)};
   cpu->shared[INSTRUCTIONS] += block->instructions;
@@ -163,7 +169,8 @@ static napi_value mapMemory(napi_env env, napi_callback_info info) {
   size_t length;
   void *bytes = arrayAt(&call, 2, &length);
   uint32_t address = numberAt(&call, 1);
-  uint32_t access = address < RAM_START ? UC_PROT_ALL : UC_PROT_READ | UC_PROT_WRITE;
+  if (address == RAM_START) call.cpu->ram = bytes;
+  uint32_t access = address <= RAM_START ? UC_PROT_ALL : UC_PROT_READ | UC_PROT_WRITE;
   return answer(&call, uc_mem_map_ptr(call.cpu->engine, address, length, access, bytes), 0);
 }
 

@@ -184,7 +184,7 @@ export class Cpu {
 
   #execute() {
     const index = (this.#pc % FLASH_BYTES) >> 1;
-    if (this.#breakpoints[index] && this.#watchers.get(index)()) this.#pc = this.get("lr");
+    if (this.#pc < RAM_START && this.#breakpoints[index] && this.#watchers.get(index)()) this.#pc = this.get("lr");
     try {
       this.#pc = this.#addon.run(this.#handle, this.#pc, 1) || this.#halted();
     } catch (error) {

@@ -1,0 +1,1 @@
+export { formatLog, openLog } from "../../../src/lite/log/index.js";

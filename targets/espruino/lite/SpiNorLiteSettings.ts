@@ -1,0 +1,1 @@
+export { formatSettings, openSettings } from "../../../src/lite/settings/index.js";
