@@ -51,8 +51,7 @@ function findDisk(dump: Dump, offset?: number): { disk: Disk; problems: string[]
   try {
     dump.select(["littlefs"], offset);
   } catch (cause) {
-    // Other failures are the device's own.
-    if (!/no (log|littlefs)/.test(reasonOf(cause))) throw cause;
+    if (dump.failure) throw cause;
     const advice = "if the first blocks of a file system are lost, give --offset and --size";
     throw new Error(`${reasonOf(cause)}; ${advice}`, { cause });
   }

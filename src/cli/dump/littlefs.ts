@@ -6,16 +6,17 @@
  */
 
 import { SECTOR } from "../../storage/sizes.js";
-import { address, KIB, MIB, table } from "../display.js";
+import { address, KIB, MIB } from "../display.js";
 import { FIRST_PAIR, MAGIC, MAGIC_OFFSET, type Pair } from "../littlefs/format.js";
 import {
+  hasMagic,
   HEAD_SIZE,
   newestFirst,
   opensFirstPair,
   readMetadata,
   type Superblock,
 } from "../littlefs/metadata.js";
-import { contentsOf, type Contents } from "./contents.js";
+import type { Contents } from "./contents.js";
 import { overlap, type Extent } from "./extent.js";
 
 export interface FileSystem extends Extent {
@@ -40,6 +41,7 @@ interface Link {
 }
 
 const LEAST_BLOCK = 128;
+const SMALL_BLOCKS = [LEAST_BLOCK, 256, 512, 1024, 2048];
 const LONGEST_FIRST_COMMIT = 256 * KIB;
 /** No real dump comes near these. They bound the time that any other can take. */
 const MOST_SUPERBLOCKS = 1024;
@@ -121,19 +123,29 @@ class Mounter {
   }
 }
 
+/** Small blocks let a superblock move to where no sector starts. Only the way to it then shows. */
+function smallBlockSizesIn(dump: Contents): number[] {
+  const starts: number[] = [];
+  for (let offset = 0; offset < dump.size; offset += SECTOR) {
+    const head = dump.bytesAt(offset, HEAD_SIZE);
+    if (opensFirstPair(head) && !hasMagic(head)) starts.push(offset);
+  }
+  return SMALL_BLOCKS.filter((blockSize) => {
+    const mounter = new Mounter(dump, blockSize);
+    return starts.some((offset) => mounter.mount(offset));
+  });
+}
+
 /**
  * `stores` are the dump's other regions, which help to place a damaged file system. `marked` are
  * the sectors that have the word, for a device: it is then asked only for the first bytes of each
  * sector, and for metadata.
  */
-export function findFileSystems(
-  source: Contents | Buffer,
-  stores: Extent[],
-  marked?: number[],
-): FileSystem[] {
-  const dump = Buffer.isBuffer(source) ? contentsOf("", source) : source;
+export function findFileSystems(dump: Contents, stores: Extent[], marked?: number[]): FileSystem[] {
+  const sizes = blockSizesAt(dump, marked ?? [...magicIn(dump.bytesAt(0, dump.size))]);
+  if (marked) for (const size of smallBlockSizesIn(dump)) sizes.add(size);
   const mounts: Mount[] = [];
-  for (const blockSize of blockSizesAt(dump, marked ?? [...magicIn(dump.bytesAt(0, dump.size))])) {
+  for (const blockSize of sizes) {
     const mounter = new Mounter(dump, blockSize);
     for (let offset = 0; offset < dump.size; offset += SECTOR) {
       const mounted = mounter.mount(offset);
@@ -166,21 +178,4 @@ export function findFileSystems(
     found.push({ offset: best.offset, size: best.size, geometry: best.geometry, problems });
   }
   return found;
-}
-
-/** In the names of littlefs's own configuration, which its tools use too. */
-export function describeFileSystem({ offset, size, geometry }: FileSystem): string[] {
-  const { version, blockSize, blockCount, nameMax } = geometry;
-  const unit = Math.min(blockSize, SECTOR);
-  return table([
-    ["offset", String(offset)],
-    ["block_size", String(blockSize)],
-    ["block_count", String(blockCount)],
-    ["name_max", String(nameMax)],
-    ["disk_version", version],
-    [
-      "cut it out",
-      `dd if=DUMP of=littlefs.bin bs=${unit} skip=${offset / unit} count=${size / unit}`,
-    ],
-  ]);
 }
