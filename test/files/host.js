@@ -28,7 +28,14 @@ export const sdkAbsent = !SDK
   : !existsSync(`${TOOLS}/mcconfig`) && `${TOOLS}/mcconfig was not found`;
 
 export function run(command, args, input) {
-  const env = { ...process.env, PATH: [process.env.PATH, TOOLS].join(delimiter) };
+  const PATH = [process.env.PATH, TOOLS].join(delimiter);
+  const env = {
+    ...process.env,
+    PATH,
+    CC: `cc -include ${inProject("test/files/host/watchdog.h")}`,
+  };
+  // Otherwise the C library counts some freed memory as in use.
+  env.GLIBC_TUNABLES = "glibc.malloc.tcache_count=0";
   const limits = { maxBuffer: 2 ** 26, timeout: 500e3 };
   const done = spawnSync(command, args, { env, input, encoding: "utf8", ...limits });
   assert.equal(done.status, 0, `${command}: ${done.signal ?? ""} ${done.stdout}${done.stderr}`);
@@ -66,10 +73,15 @@ export class Host {
     return made.stdout + made.stderr;
   }
 
+  get app() {
+    return join(this.folder, "bin/lin/mc/release/host/mc.so");
+  }
+
   /** The value of `code`, once awaited, by way of JSON. */
   evaluate(code) {
-    const app = join(this.folder, "bin/lin/mc/release/host/mc.so");
-    const { result, error } = JSON.parse(run(join(this.folder, "launcher"), [app], code).stdout);
+    const { result, error } = JSON.parse(
+      run(join(this.folder, "launcher"), [this.app], code).stdout,
+    );
     if (error) assert.fail(error);
     return result;
   }

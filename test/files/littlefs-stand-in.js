@@ -18,6 +18,7 @@ const nameOf = (key) => key.slice(key.lastIndexOf("/") + 1);
 export default class Littlefs {
   #port;
   #blockSize;
+  #blockCount;
   #disk;
   #open = new Map();
   #lastId = 0;
@@ -26,7 +27,8 @@ export default class Littlefs {
     this.#port = port;
   }
 
-  create(blockSize) {
+  create(blockSize, blockCount) {
+    this.#blockCount = blockCount;
     this.#blockSize = blockSize;
     return 0;
   }
@@ -36,20 +38,33 @@ export default class Littlefs {
   }
 
   mount() {
-    this.#port.read(0, 4);
+    this.#flash("read", 0, 4);
     this.#disk = disks[new Uint32Array(this.#port.buffer)[0]];
     return this.#disk ? 0 : BLANK;
   }
 
+  unmount() {
+    this.#disk = undefined;
+  }
+
   format() {
-    this.#port.erase(0, this.#blockSize);
+    this.#flash("erase", 0, this.#blockSize);
     new Uint32Array(this.#port.buffer)[0] = disks.push(new Map([["", DIRECTORY]])) - 1;
-    this.#port.write(0, 4);
+    this.#flash("write", 0, 4);
     return 0;
   }
 
+  wipe() {
+    this.#flash("erase", 2 * this.#blockSize, (this.#blockCount - 2) * this.#blockSize);
+    return 0;
+  }
+
+  usedBlocks() {
+    return 2 * [...this.#disk.values()].filter((content) => content === DIRECTORY).length;
+  }
+
   stat(path) {
-    return this.#stat(keyOf(path));
+    return (this.#disk ? 0 : this.mount()) || this.#stat(keyOf(path));
   }
 
   makeDirectory(path) {
@@ -119,9 +134,18 @@ export default class Littlefs {
 
   flush(id) {
     const { key, bytes } = this.#open.get(id);
-    this.#port.read(0, 4);
+    this.#flash("read", 0, 4);
     this.#disk.set(key, [...bytes]);
     return 0;
+  }
+
+  #flash(call, address, length) {
+    this.#port.busy = true;
+    try {
+      this.#port[call](address, length);
+    } finally {
+      this.#port.busy = false;
+    }
   }
 
   #stat(key) {

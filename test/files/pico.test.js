@@ -5,10 +5,12 @@ import { runPico } from "../engines/pico/board.js";
 import { needFirmware } from "../engines/pico/firmware.js";
 import { emulate } from "../support/rig.js";
 
+const LIMITS = "test/files/pico-limits";
+
 /** Gives the lines that the app prints, from one reset to its end. */
-function boot(context, app, chip, until) {
+function boot(context, app, chip, options) {
   chip.resetHost();
-  const { ended, lines } = runPico(needFirmware(context, app), { chip, until });
+  const { ended, lines } = runPico(needFirmware(context, app), { chip, ...options });
   assert.equal(ended, "done", lines.join("\n"));
   return lines;
 }
@@ -24,9 +26,20 @@ describe("files on the Pico", () => {
     assert.notEqual(elf.symbol("lfs_mount").address, elf.symbol("spi_nor_lfs_mount").address);
   });
 
+  it("give FULL where the C heap ends, and go on working", function () {
+    const [line] = boot(this, LIMITS, emulate("LE25S161"), { argument: "heap" });
+    const { count, ...rest } = JSON.parse(line);
+    assert.ok(count >= 46, `only ${count} files could be opened`);
+    assert.deepEqual(rest, { file: "FULL", volume: "FULL", size: 1011, names: count });
+  });
+
+  it("make every call on a JavaScript stack as small as the ESP8266's", function () {
+    assert.deepEqual(boot(this, LIMITS, emulate("LE25S161")), ["a 9000 20480", "8192"]);
+  });
+
   it("the example keeps its files across starts", function () {
     const chip = emulate("GPR25L1603E");
-    const start = () => boot(this, "examples/moddable/files", chip, /starts$/);
+    const start = () => boot(this, "examples/moddable/files", chip, { until: /starts$/ });
     assert.deepEqual(start(), ["1,GPR25L1603E", "1 starts"]);
     assert.deepEqual(start(), ["1,GPR25L1603E", "2,GPR25L1603E", "2 starts"]);
   });

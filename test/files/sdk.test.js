@@ -1,10 +1,12 @@
 /** The whole of spi-nor/moddable/files, its C included, in XS with the chip emulator. */
 
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { scratch } from "../cli/command.js";
+import { filesCommands } from "../cli/littlefs-trees.js";
 import { inProject } from "../engines/xs-runner.js";
-import { LITTLEFS, littlefsArguments } from "../support/littlefs.js";
+import { callsFor, needLittlefs } from "../support/littlefs.js";
 import { filler, SECTOR } from "./cases/support.js";
 import { Host, run, script, SDK, sdkAbsent } from "./host.js";
 
@@ -27,8 +29,14 @@ describe("files, built with the Moddable SDK", function () {
   });
   after(() => host?.remove());
 
-  it("builds without a warning, preloaded, beside the SDK's own littlefs", () => {
+  it("builds without a warning, preloaded", () => {
     assert.doesNotMatch(buildOutput, /spi-nor.*warning|warning.*spi-nor/);
+  });
+
+  it("takes none of the names of the SDK's own littlefs, so that an app can have both", () => {
+    const names = run("nm", ["--extern-only", "--defined-only", host.app]).stdout;
+    assert.match(names, / spi_nor_lfs_mount$/m);
+    assert.doesNotMatch(names, / lfs_/);
   });
 
   SUITES.forEach((name, index) => {
@@ -61,8 +69,8 @@ describe("files, built with the Moddable SDK", function () {
     }
   });
 
-  describe("with an independent littlefs", () => {
-    const BLOCKS = 48;
+  describe("with images from a computer", () => {
+    const SIZE = 64 * SECTOR;
     const sample = (seed) => ({
       [`größe 😀 ${seed}`]: filler(30, seed),
       [`empty${seed}`]: "",
@@ -71,54 +79,64 @@ describe("files, built with the Moddable SDK", function () {
       [`d${seed}/long`]: filler(30_000, seed),
       ...Object.fromEntries(Array.from({ length: 30 }, (_, i) => [`f${i}`, filler(200, seed + i)])),
     });
-    let image, code;
+    const both = { ...sample(1), ...sample(2) };
+    const { build, list, extract } = filesCommands(scratch());
+    let code;
 
-    const tool = (args, input) =>
-      run(join(host.folder, "image-tool"), [image, ...args], input).stdout;
-    const putAll = (files) =>
-      Object.entries(files).forEach(([path, text]) => tool(["put", path], text));
-    const list = () =>
-      Object.fromEntries(
-        [...tool(["list"]).matchAll(/^(.*)\t(.*)$/gm)].map((line) => line.slice(1)),
-      );
-
-    function onDevice(additions = {}) {
-      const args = JSON.stringify([readFileSync(image, "hex"), additions]);
+    /** Changes `image` in place. */
+    function onDevice(image, additions = {}) {
+      const args = JSON.stringify([image.toString("hex"), additions]);
       const { hex, ...outcome } = host.evaluate(`${code}.visit(host, ...${args})`);
-      if (hex) writeFileSync(image, hex, "hex");
+      if (hex) image.write(hex, "hex");
       return outcome;
     }
 
-    before(async function () {
-      need(this, !LITTLEFS && "LITTLEFS is not set");
-      const source = inProject("test/files/image-tool.c");
-      run("cc", [source, ...littlefsArguments(), "-o", join(host.folder, "image-tool")]);
-      image = join(host.folder, "image.bin");
-      code = await script(inProject("test/files/cases/images.js"));
+    before(async () => (code = await script(inProject("test/files/cases/images.js"))));
+
+    it("mounts what `files build` made, goes on writing, and counts as `files list`", async () => {
+      const image = await build(sample(1), SIZE);
+      const { held, usage } = onDevice(image, sample(2));
+      assert.deepEqual(held, sample(1));
+      assert.deepEqual((await extract(image)).tree, both);
+      assert.deepEqual(usage, (await list(image)).usage);
     });
 
-    it("writes an image that the other reads and changes", () => {
-      writeFileSync(image, Buffer.alloc(BLOCKS * SECTOR, 0xff));
-      onDevice(sample(1));
-      assert.deepEqual(list(), sample(1));
-      putAll(sample(2));
-      assert.deepEqual(onDevice().held, { ...sample(1), ...sample(2) });
-    });
+    describe("and the real littlefs", () => {
+      const UNLIKE_THE_DEVICE = { progSize: 256 };
+      let programs;
+      before(function () {
+        programs = needLittlefs(this);
+      });
 
-    it("reads and changes an image that the other made", () => {
-      tool(["format", "2.0", BLOCKS]);
-      putAll(sample(1));
-      assert.deepEqual(onDevice(sample(2)).held, sample(1));
-      assert.deepEqual(list(), { ...sample(1), ...sample(2) });
-    });
+      it("writes an image that the other reads and changes", () => {
+        for (const other of programs) {
+          const image = Buffer.alloc(SIZE, 0xff);
+          onDevice(image, sample(1));
+          assert.deepEqual(other.read(image, UNLIKE_THE_DEVICE).tree, sample(1));
+          other.change(image, callsFor(sample(2)), UNLIKE_THE_DEVICE);
+          assert.deepEqual(onDevice(image).held, both);
+        }
+      });
 
-    it("refuses disk version 2.1, also where the older block would still mount", () => {
-      tool(["format", "2.1", BLOCKS]);
-      assert.equal(onDevice().code, "UNSUPPORTED");
-      writeFileSync(image, Buffer.alloc(BLOCKS * SECTOR, 0xff));
-      onDevice(sample(1));
-      tool(["upgrade"]);
-      assert.match(onDevice().message, /disk version 2\.1/);
+      it("reads and changes an image that the other made", () => {
+        for (const other of programs) {
+          const image = other.formatted(SIZE, UNLIKE_THE_DEVICE);
+          other.change(image, callsFor(sample(1)), UNLIKE_THE_DEVICE);
+          assert.deepEqual(onDevice(image, sample(2)).held, sample(1));
+          assert.deepEqual(other.read(image, UNLIKE_THE_DEVICE).tree, both);
+        }
+      });
+
+      it("refuses disk version 2.1, also where the older block would still mount", function () {
+        const newer = { ...UNLIKE_THE_DEVICE, diskVersion: "2.1" };
+        const other = programs.find(({ diskVersions }) => diskVersions.includes("2.1"));
+        need(this, !other && "LITTLEFS names no program that writes 2.1");
+        assert.equal(onDevice(other.formatted(SIZE, newer)).code, "UNSUPPORTED");
+        const image = Buffer.alloc(SIZE, 0xff);
+        onDevice(image, sample(1));
+        other.change(image, [["mkdir", "newer"]], newer);
+        assert.match(onDevice(image).message, /disk version 2\.1/);
+      });
     });
   });
 });

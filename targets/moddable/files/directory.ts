@@ -1,15 +1,19 @@
-import { encodeText } from "../../../src/common/text.js";
 import { fail } from "../../../src/common/errors.js";
 import { notOpen, requireArguments } from "../storage/common.js";
 import { checkOptions, resolve, resolveEntry } from "./arguments.js";
 import { FileHandle } from "./file.js";
 import { Names } from "./names.js";
 import { checked, IS_DIRECTORY, NO_ENTRY, NOT_DIRECTORY } from "./outcome.js";
-import type { Directory, File, OpenFileOptions, Status } from "./shapes.js";
+import type { Directory, File, OpenFileOptions, Status, Usage } from "./shapes.js";
 import { DIRECTORY, EntryStatus, FILE, NOTHING } from "./status.js";
 import type { Volume } from "./volume.js";
 
 const MODES = ["r", "r+", "w", "w+"];
+
+function openHandle(volume: Volume, path: string, mode: string): File {
+  const file = volume.open(path, mode[0] === "w");
+  return new FileHandle({ file, writable: mode !== "r" }, mode !== "w");
+}
 
 export class DirectoryHandle implements Directory {
   #volume: Volume | undefined;
@@ -29,7 +33,9 @@ export class DirectoryHandle implements Directory {
 
   static #open(self: unknown): Volume {
     const volume = DirectoryHandle.#volumeOf(self);
-    return volume && !volume.closed ? volume : notOpen();
+    if (!volume || volume.closed) return notOpen();
+    volume.catchUp();
+    return volume;
   }
 
   #checkWritable(): void {
@@ -49,9 +55,8 @@ export class DirectoryHandle implements Directory {
     const { path, mode = "r" } = checkOptions(options);
     const resolved = resolveEntry(this.#path, path);
     if (!MODES.includes(mode)) fail("ARGUMENT", `the mode must be one of ${MODES.join(", ")}`);
-    const writable = mode !== "r";
-    if (writable) this.#checkWritable();
-    return new FileHandle({ file: volume.open(resolved, mode[0] === "w"), writable }, mode !== "w");
+    if (mode !== "r") this.#checkWritable();
+    return openHandle(volume, resolved, mode);
   }
 
   openDirectory(options: { path: string }): Directory {
@@ -80,7 +85,7 @@ export class DirectoryHandle implements Directory {
     const to = resolveEntry(target.#path, given[1]);
     this.#checkWritable();
     target.#checkWritable();
-    volume.move(from, to);
+    return volume.move(from, to);
   }
 
   status(path: string): Status {
@@ -94,12 +99,16 @@ export class DirectoryHandle implements Directory {
     const resolved = resolve(this.#path, path);
     if (volume.stat(resolved) === IS_DIRECTORY) return false;
     this.#checkWritable();
-    checked(volume.littlefs.makeDirectory(encodeText(resolved)), resolved);
-    return true;
+    return volume.makeDirectory(resolved);
+  }
+
+  usage(): Usage {
+    return DirectoryHandle.#open(this).usage();
   }
 
   scan(path = ""): IterableIterator<string> {
-    return new Names(DirectoryHandle.#open(this).list(resolve(this.#path, path)));
+    const names = DirectoryHandle.#open(this).list(resolve(this.#path, path));
+    return new Names(names);
   }
 
   [Symbol.iterator](): IterableIterator<string> {

@@ -6,6 +6,13 @@ import type { Claim, OpenFile } from "./open-file.js";
 import type { File, Status } from "./shapes.js";
 import { EntryStatus, FILE } from "./status.js";
 
+function readNew(file: OpenFile, most: number, position: number): ArrayBuffer {
+  const left = file.size() - position;
+  const bytes = new Uint8Array(Math.max(Math.min(most, left), 0));
+  file.read(bytes, position);
+  return bytes.buffer;
+}
+
 export class FileHandle implements File {
   #claim: Claim | undefined;
   readonly #readable: boolean;
@@ -22,7 +29,9 @@ export class FileHandle implements File {
 
   static #open(self: unknown): Claim {
     const claim = FileHandle.#claimOf(self);
-    return claim && !claim.file.volume.closed ? claim : notOpen();
+    if (!claim || claim.file.volume.closed) return notOpen();
+    claim.file.volume.catchUp();
+    return claim;
   }
 
   static #toChange({ file, writable }: Claim): OpenFile {
@@ -36,7 +45,7 @@ export class FileHandle implements File {
     volume.checkIdle();
     this.#claim = undefined;
     volume.forgotten.unregister(this);
-    claim.file.release(claim.writable);
+    return claim.file.release(claim.writable);
   }
 
   read(count: number, position: number): ArrayBuffer;
@@ -48,11 +57,7 @@ export class FileHandle implements File {
     const position = checkOffset(given[1], "position");
     if (!this.#readable) fail("PROTECTED", `${file.path}: the file is open for writing only`);
     if (typeof target !== "number") return file.read(bytesOf(target), position);
-
-    const count = Math.min(checkOffset(target, "count"), file.size() - position);
-    const bytes = new Uint8Array(Math.max(count, 0));
-    file.read(bytes, position);
-    return bytes.buffer;
+    return readNew(file, checkOffset(target, "count"), position);
   }
 
   write(...given: [unknown, number]): void {
@@ -61,22 +66,23 @@ export class FileHandle implements File {
     const bytes = toBytes(given[0] as Data, "data");
     const position = checkOffset(given[1], "position");
     const file = FileHandle.#toChange(claim);
-    if (bytes.length) file.write(bytes, position);
+    if (bytes.length) return file.write(bytes, position);
   }
 
   status(): Status {
-    return new EntryStatus(FILE, FileHandle.#open(this).file.size());
+    const size = FileHandle.#open(this).file.size();
+    return new EntryStatus(FILE, size);
   }
 
   setSize(...given: [number]): void {
     const claim = FileHandle.#open(this);
     requireArguments(given.length, 1);
     const size = checkOffset(given[0], "size");
-    FileHandle.#toChange(claim).resize(size);
+    return FileHandle.#toChange(claim).resize(size);
   }
 
   flush(): void {
     const { file, writable } = FileHandle.#open(this);
-    if (writable) file.flush();
+    if (writable) return file.flush();
   }
 }

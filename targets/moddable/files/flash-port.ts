@@ -16,33 +16,18 @@ export class FlashPort implements Port {
   constructor(public region: Region) {}
 
   read(address: number, length: number): void {
-    this.busy = true;
-    try {
-      const target = this.#first(length);
-      const found = this.region.readSync(address, target);
-      // A user's region may answer with an array of its own.
-      if (found !== target && found) target.set(found);
-    } finally {
-      this.busy = false;
-    }
+    const target = this.#first(length);
+    const found = this.region.readSync(address, target);
+    // A user's region may answer with an array of its own.
+    if (found !== target && found) target.set(found);
   }
 
   write(address: number, length: number): void {
-    this.busy = true;
-    try {
-      this.region.writeSync(address, this.#first(length), UNVERIFIED);
-    } finally {
-      this.busy = false;
-    }
+    return this.region.writeSync(address, this.#first(length), UNVERIFIED);
   }
 
   erase(address: number, length: number): void {
-    this.busy = true;
-    try {
-      this.region.eraseSync(address, length, UNVERIFIED);
-    } finally {
-      this.busy = false;
-    }
+    return this.region.eraseSync(address, length, UNVERIFIED);
   }
 
   /** A view is dear, and lengths come in runs. */

@@ -1,3 +1,9 @@
+/**
+ * littlefs calls the driver from deep inside a call, and an ESP8266 has 256 slots of JavaScript
+ * stack for it all. So in this folder a call that may reach the flash never stands among the
+ * arguments of another, and one that ends a function has `return`, with which XS drops the frame.
+ */
+
 import { fail } from "../../../src/common/errors.js";
 import type { Region } from "../../../src/region/region.js";
 import { DirectoryHandle } from "./directory.js";
@@ -6,7 +12,7 @@ import { BLANK, checked } from "./outcome.js";
 import type { Directory } from "./shapes.js";
 import type { Volume } from "./volume.js";
 
-export type { Directory, File, Status } from "./shapes.js";
+export type { Directory, File, Status, Usage } from "./shapes.js";
 
 /** The root directory's pair of blocks. */
 const SUPERBLOCKS = 2;
@@ -41,8 +47,8 @@ function openRoot(volume: Volume, region: Region, prepare: () => void): Director
 
 function format(volume: Volume, region: Region): void {
   if (region.readOnly) fail("PROTECTED", "the region is read-only, and cannot be formatted");
-  checked(volume.littlefs.format());
-  checked(volume.littlefs.mount());
+  const result = volume.littlefs.format() || volume.littlefs.mount();
+  checked(result);
 }
 
 function openAgain(volume: Volume, region: Region): Directory {
@@ -50,6 +56,7 @@ function openAgain(volume: Volume, region: Region): Directory {
   if (mounted.size !== region.size || (mounted.offset ?? 0) !== (region.offset ?? 0)) {
     fail("BUSY", "the region overlaps a file system that is open");
   }
+  volume.catchUp();
   const result = volume.littlefs.mount();
   if (result === BLANK) {
     volume.close();
@@ -72,8 +79,8 @@ export function fileStorage(region: Region, extra?: unknown): Directory {
   const volume = addVolume(region);
   return openRoot(volume, region, () => {
     const result = volume.littlefs.mount();
-    if (result === BLANK) format(volume, region);
-    else checked(result);
+    if (result === BLANK) return format(volume, region);
+    checked(result);
   });
 }
 
@@ -86,7 +93,7 @@ export function formatFileStorage(region: Region, extra?: unknown): Directory {
   return openRoot(volume, region, () => {
     // The empty file system comes first, so that a cut never leaves a part of the old one.
     format(volume, region);
-    const kept = SUPERBLOCKS * region.sectorSize;
-    if (region.size > kept) volume.port.erase(kept, region.size - kept);
+    const result = volume.littlefs.wipe(region.offset ?? 0);
+    checked(result);
   });
 }

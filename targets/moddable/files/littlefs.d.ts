@@ -2,6 +2,8 @@ declare module "spi-nor/internal/littlefs" {
   /** The flash, as the C code calls it. The bytes pass through the start of `buffer`. */
   export interface Port {
     readonly buffer: ArrayBuffer;
+    /** The C code sets this for the length of each call that may reach the flash. */
+    busy: boolean;
     read(address: number, length: number): void;
     write(address: number, length: number): void;
     erase(address: number, length: number): void;
@@ -19,7 +21,12 @@ declare module "spi-nor/internal/littlefs" {
     destroy(): void;
     /** Reads the flash afresh. Open files stay open. */
     mount(): number;
+    /** Makes the next call mount, and does not touch the flash. */
+    unmount(): void;
     format(): number;
+    /** Erases all but the first pair of blocks. `offset` is where the region starts on its chip. */
+    wipe(offset: number): number;
+    usedBlocks(): number;
 
     /** A file's size, or IS_DIRECTORY. */
     stat(path: Uint8Array): number;

@@ -9,6 +9,7 @@ export interface Home {
   readonly littlefs: Littlefs;
   readonly forgotten: FinalizationRegistry<Claim>;
   checkIdle(): void;
+  catchUp(): void;
   checkFits(size: number, path: string): void;
   retain(): void;
   release(): void;
@@ -47,6 +48,7 @@ export class OpenFile {
     // A close in a `finally` must not put half of a new file in place of a whole old one.
     const abandoned = this.#replacing && this.#lastChangeFailed;
     try {
+      this.volume.catchUp();
       if (flush && !this.volume.closed && !this.#vanished) {
         if (abandoned) this.#discard();
         else this.flush();
@@ -62,35 +64,49 @@ export class OpenFile {
     const littlefs = this.volume.littlefs;
     const path = encodeText(this.path);
     const replacing = littlefs.stat(path) > 0;
-    const id = checked(littlefs.open(path, true), this.path);
+    const id = littlefs.open(path, true);
+    checked(id, this.path);
     this.#discard();
     this.#id = id;
     this.#replacing = replacing;
     this.#lastChangeFailed = false;
   }
 
+  /** Gives the id of littlefs's file, which is opened if it is not. */
+  opened(): number {
+    if (this.#vanished) fail("STATE", `${this.path}: the file has been deleted or replaced`);
+    const id = this.#id ?? this.volume.littlefs.open(encodeText(this.path), false);
+    return (this.#id = this.#checked(id));
+  }
+
   size(): number {
-    return this.#checked(this.volume.littlefs.size(this.#opened()));
+    const id = this.opened();
+    const size = this.volume.littlefs.size(id);
+    return this.#checked(size);
   }
 
   read(bytes: Uint8Array, position: number): number {
-    return this.#checked(this.volume.littlefs.read(this.#opened(), bytes, position));
+    const id = this.opened();
+    const count = this.volume.littlefs.read(id, bytes, position);
+    return this.#checked(count);
   }
 
   write(bytes: Uint8Array, position: number): void {
     const id = this.#beginChange(position + bytes.length);
-    this.#checked(this.volume.littlefs.write(id, bytes, position));
-    this.#lastChangeFailed = false;
+    const result = this.volume.littlefs.write(id, bytes, position);
+    this.#endChange(result);
   }
 
   resize(size: number): void {
     const id = this.#beginChange(size);
-    this.#checked(this.volume.littlefs.resize(id, size));
-    this.#lastChangeFailed = false;
+    const result = this.volume.littlefs.resize(id, size);
+    this.#endChange(result);
   }
 
   flush(): void {
-    this.#checked(this.volume.littlefs.flush(this.#opened()));
+    const id = this.opened();
+    const result = this.volume.littlefs.flush(id);
+    this.#checked(result);
     this.#replacing = false;
   }
 
@@ -113,15 +129,15 @@ export class OpenFile {
     this.#replacing = false;
   }
 
-  #opened(): number {
-    if (this.#vanished) fail("STATE", `${this.path}: the file has been deleted or replaced`);
-    return (this.#id ??= this.#checked(this.volume.littlefs.open(encodeText(this.path), false)));
-  }
-
   #beginChange(end: number): number {
     this.#lastChangeFailed = true;
     this.volume.checkFits(end, this.path);
-    return this.#opened();
+    return this.opened();
+  }
+
+  #endChange(result: number): void {
+    this.#checked(result);
+    this.#lastChangeFailed = false;
   }
 
   #checked(result: number): number {

@@ -32,6 +32,13 @@ export interface OpenFileOptions {
   mode?: "r" | "r+" | "w" | "w+";
 }
 
+/** In bytes, of whole sectors. */
+export interface Usage {
+  size: number;
+  used: number;
+  free: number;
+}
+
 /** Paths start from the directory that is called. */
 export interface Directory {
   /** What was opened through this directory stays open. */
@@ -46,6 +53,8 @@ export interface Directory {
   status(path: string, options?: { resolveTarget?: boolean }): Status;
   /** Gives false if the directory is there already. */
   createDirectory(path: string): boolean;
+  /** Of the whole file system, writes that are not flushed included. It is not in ECMA-419. */
+  usage(): Usage;
   scan(path?: string): IterableIterator<string>;
   [Symbol.iterator](): IterableIterator<string>;
 }

@@ -1,12 +1,14 @@
 import Littlefs from "spi-nor/internal/littlefs";
 import { encodeText } from "../../../src/common/text.js";
 import { fail } from "../../../src/common/errors.js";
+import { isOwn, type Shared } from "../../../src/region/medium.js";
 import type { Region } from "../../../src/region/region.js";
 import { notOpen } from "../storage/common.js";
 import { isWithin } from "./arguments.js";
 import { FlashPort } from "./flash-port.js";
 import { OpenFile, type Claim, type Home } from "./open-file.js";
 import { checked, isAbsent, IS_DIRECTORY, NO_SPACE } from "./outcome.js";
+import type { Usage } from "./shapes.js";
 
 /** Enough for the names of most directories. A longer list takes a second pass. */
 const NAMES_GUESS = 256;
@@ -16,6 +18,9 @@ export class Volume implements Home {
   readonly port: FlashPort;
   readonly #onClosed: () => void;
   #littlefs: Littlefs | undefined;
+  /** The driver raises its count when another has had the chip. The volume itself never does. */
+  readonly #range: Shared;
+  #knownChanges: number;
   #handles = 0;
   #files: OpenFile[] = [];
   /** As in the SDK, a file that is collected while open is closed. No caller is left for an error. */
@@ -30,6 +35,9 @@ export class Volume implements Home {
   constructor(region: Region, onClosed: () => void) {
     this.port = new FlashPort(region);
     this.#onClosed = onClosed;
+    const range = { changes: 0 };
+    this.#range = isOwn(region) ? (region.device.ranges[region.offset] ??= range) : range;
+    this.#knownChanges = this.#range.changes;
     this.#littlefs = new Littlefs(this.port);
     checked(this.#littlefs.create(region.sectorSize, region.size / region.sectorSize));
   }
@@ -45,6 +53,14 @@ export class Volume implements Home {
 
   checkIdle(): void {
     if (this.port.busy) fail("BUSY", "the file system is in the middle of another call");
+  }
+
+  /** After a change by another, no open file can be trusted to be where it was. */
+  catchUp(): void {
+    if (this.#knownChanges === this.#range.changes || this.closed) return;
+    this.littlefs.unmount();
+    this.#knownChanges = this.#range.changes;
+    for (const file of this.#files) file.vanish();
   }
 
   retain(): void {
@@ -72,6 +88,13 @@ export class Volume implements Home {
     return this.#fileAt(path)?.size() ?? result;
   }
 
+  usage(): Usage {
+    const blocks = this.littlefs.usedBlocks();
+    const { size, sectorSize } = this.port.region;
+    const used = sectorSize * checked(blocks);
+    return { size, used, free: size - used };
+  }
+
   /** The names in a directory as UTF-8, each followed by a 0. */
   list(path: string): Uint8Array {
     const encoded = encodeText(path);
@@ -87,7 +110,7 @@ export class Volume implements Home {
   open(path: string, replace: boolean): OpenFile {
     const file = this.#fileAt(path) ?? new OpenFile(this, path);
     if (replace) file.replace();
-    else file.size();
+    else file.opened();
     if (!this.#files.includes(file)) this.#files.push(file);
     file.retain();
     return file;
@@ -96,6 +119,12 @@ export class Volume implements Home {
   /** Later calls to `open` no longer find the file. */
   unlist(file: OpenFile): void {
     this.#files = this.#files.filter((other) => other !== file);
+  }
+
+  makeDirectory(path: string): true {
+    const result = this.littlefs.makeDirectory(encodeText(path));
+    checked(result, path);
+    return true;
   }
 
   remove(path: string): boolean {
@@ -111,7 +140,8 @@ export class Volume implements Home {
     // littlefs drops the later writes of a file that is open while it moves.
     const moving = this.#files.filter((file) => isWithin(file.path, from));
     for (const file of moving) file.putAside();
-    checked(this.littlefs.rename(encodeText(from), encodeText(to)), `${from} to ${to}`);
+    const result = this.littlefs.rename(encodeText(from), encodeText(to));
+    checked(result, `${from} to ${to}`);
     if (from !== to) this.#fileAt(to)?.vanish();
     for (const file of moving) file.path = to + file.path.slice(from.length);
   }

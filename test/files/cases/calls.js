@@ -207,6 +207,31 @@ export const cases = {
     assertTree(fresh, {});
   },
 
+  async "reads the flash anew when the driver says that another has had it"({ fileStorage }) {
+    const other = await blankRegion();
+    put(fileStorage(other.region), "a", "new");
+    const { chip, flash, region, image } = await blankRegion();
+    const files = fileStorage(region);
+    const [written, forgotten] = ["a", "b"].map((path) => files.openFile({ path, mode: "w" }));
+    for (const file of [written, forgotten]) file.write("old", 0);
+
+    chip.poke(OFFSET, other.image());
+    for (const range of Object.values(flash.device.ranges)) range.changes++;
+    forgotten.close();
+    throws(() => written.flush(), "STATE");
+    assert.equal(files.status("a").size, 3);
+    assertTree(files, { a: "new" });
+    assert.deepEqual(image(), other.image());
+  },
+
+  async "says how full it is, until it is closed"({ fileStorage }) {
+    const files = fileStorage((await blankRegion()).region);
+    files.createDirectory("d");
+    assert.deepEqual(files.usage(), { size: 16 * SECTOR, used: 4 * SECTOR, free: 12 * SECTOR });
+    files.close();
+    throws(() => files.usage(), "CLOSED");
+  },
+
   async "starts afresh on a region that was erased while it was open"({ fileStorage }) {
     const { region } = await blankRegion();
     const old = fileStorage(region);

@@ -21,5 +21,5 @@ export async function visit({ fileStorage }, hex, additions) {
     else put(files, path, text);
   }
   assertNoBreaches();
-  return { held, hex: image().toHex() };
+  return { held, usage: files.usage(), hex: image().toHex() };
 }

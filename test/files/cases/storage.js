@@ -58,10 +58,7 @@ function exerciseFile(mount, blockSize, seed) {
 }
 
 export const cases = {
-  async "works beside the SDK's file system, a log and settings, on every chip"({
-    fileStorage,
-    sdkFiles,
-  }) {
+  async "works beside a log and settings, on every chip"({ fileStorage }) {
     for (const name of NAMES) {
       const { flash } = await rig(name);
       const openAll = async () => ({
@@ -74,7 +71,6 @@ export const cases = {
         // These two are still waiting when the file is written.
         const queued = [first.log.append(Uint8Array.of(i)), first.settings.set("i", `${i}`)];
         put(first.files, "same name", filler(9000, i));
-        put(sdkFiles, "same name", filler(5000, 100 + i));
         await Promise.all(queued);
       }
       first.files.close();
@@ -85,7 +81,6 @@ export const cases = {
       assert.deepEqual(records, [0, 1, 2, 3, 4, 5, 6, 7]);
       assert.equal(await settings.get("i"), "7");
       assertTree(files, { "same name": filler(9000, 7) });
-      assertTree(sdkFiles, { "same name": filler(5000, 107) });
     }
   },
 
@@ -262,6 +257,71 @@ export const cases = {
     buffer.resize(9000);
     assert.throws(() => file.read(buffer, 0), { name: "RangeError" });
     assert.equal(contentOf(file), filler(9000));
+  },
+
+  async "says how full it is, and counts no sector twice"({ fileStorage }) {
+    const { chip, region } = await blankRegion();
+    const files = fileStorage(region);
+    const assertUsed = (sectors, directory = files) => {
+      const [size, used] = [16 * SECTOR, sectors * SECTOR];
+      assert.deepEqual(directory.usage(), { size, used, free: size - used });
+    };
+    assertUsed(2);
+    files.createDirectory("d");
+    put(files, "inline", filler(500));
+    put(files, "d/long", filler(10_000));
+    assertUsed(7, files.openDirectory({ path: "d" }));
+
+    // The last sector is copied, and the old one is free only after the flush.
+    const file = files.openFile({ path: "d/long", mode: "r+" });
+    file.write("more", 10_000);
+    chip.resetStats();
+    assertUsed(8);
+    assert.deepEqual([chip.stats.programs, chip.stats.erases], [0, 0]);
+    file.close();
+    assertUsed(7);
+
+    put(files, "rest", filler(9 * (SECTOR - 8)));
+    assertUsed(16);
+    throws(() => put(files, "more", filler(600)), "FULL");
+    files.delete("rest");
+    assertUsed(7);
+  },
+
+  async "counts in a region of more sectors than one pass takes"({ formatFileStorage }) {
+    const [sectorSize, size] = [256, 256 * 2100];
+    const cells = new Uint8Array(size);
+    const files = formatFileStorage({
+      ...{ size, sectorSize },
+      readSync: (address, into) => into.set(cells.subarray(address, address + into.length)),
+      writeSync: (address, bytes) => cells.set(bytes, address),
+      eraseSync: (address, length) => cells.fill(0xff, address, address + length),
+    });
+    support.withFile(files, "a", "w", (file) => file.write(new Uint8Array(2090 * 248), 0));
+    assert.equal(files.usage().used, 2092 * sectorSize);
+  },
+
+  async "feeds the watchdog before each call to the flash, and keeps those short"(host) {
+    const { region, image } = await blankRegion(48);
+    let fed = host.feeds();
+    const erases = [];
+    const spied = support.spiedOn(region, (call, address, what) => {
+      assert.ok(host.feeds() > fed, `nothing was fed before ${call} at ${address}`);
+      fed = host.feeds();
+      if (call === "eraseSync") erases.push([address / SECTOR, what / SECTOR]);
+      else assert.ok(what.length <= SECTOR);
+    });
+    put(host.fileStorage(spied), "a", filler(20_000));
+    erases.length = 0;
+    host.formatFileStorage(Object.assign(spied, { offset: support.OFFSET }));
+    // The region starts 8 sectors into one of the chip's blocks of 16.
+    assert.deepEqual(erases.slice(2).join(" "), "2,6 8,16 24,16 40,8");
+    assert.equal(
+      image()
+        .subarray(2 * SECTOR)
+        .findIndex((byte) => byte !== 0xff),
+      -1,
+    );
   },
 
   async "flushes and frees a file that is collected while open"(host) {

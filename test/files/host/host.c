@@ -19,6 +19,12 @@ void xs_host_finish(xsMachine *the) {
   exit(0);
 }
 
+int feeds;
+
+void xs_host_feeds(xsMachine *the) {
+  xsmcSetInteger(xsResult, feeds);
+}
+
 void xs_host_collect(xsMachine *the) {
   xsCollectGarbage();
 }

@@ -1,10 +1,9 @@
 /* global native */
 /**
- * An app for the SDK's Linux simulator, with the package preloaded and the SDK's own littlefs, on
- * a RAM disk, beside it. It runs the script that arrives on its standard input.
+ * An app for the SDK's Linux simulator, with the package preloaded. It runs the script that arrives
+ * on its standard input.
  */
 
-import sdkFiles from "embedded:storage/files";
 import * as driver from "spi-nor";
 import * as chips from "spi-nor/chips";
 import * as log from "spi-nor/log";
@@ -20,7 +19,7 @@ globalThis.setImmediate = (callback) => Timer.set(callback);
 globalThis.preloaded = { driver, chips, log, settings };
 globalThis.host = {
   ...files,
-  sdkFiles,
+  feeds: () => native("xs_host_feeds").call(undefined),
   collectGarbage: () => native("xs_host_collect").call(undefined),
   mallocBytes: () => native("xs_host_malloc_bytes").call(undefined),
   hostBuffer: () => native("xs_host_buffer").call(undefined),

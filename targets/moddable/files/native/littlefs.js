@@ -15,8 +15,17 @@ export default class Littlefs extends Native("xs_spi_nor_littlefs_destructor") {
   mount() {
     return native("xs_spi_nor_littlefs_mount").call(this);
   }
+  unmount() {
+    return native("xs_spi_nor_littlefs_unmount").call(this);
+  }
   format() {
     return native("xs_spi_nor_littlefs_format").call(this);
+  }
+  wipe(offset) {
+    return native("xs_spi_nor_littlefs_wipe").call(this, offset);
+  }
+  usedBlocks() {
+    return native("xs_spi_nor_littlefs_used_blocks").call(this);
   }
   stat(path) {
     return native("xs_spi_nor_littlefs_stat").call(this, path);

@@ -1,10 +1,14 @@
 #include "spi-nor-blocks.h"
 
+#include "spi-nor-system.h"
+
 /* Weak cells never read the same for long. What is still in doubt after this is a torn write. */
 #define MOST_READS 8
 /* More failed changes than this in one call are no bad blocks, but a chip that ignores writes. */
 #define MOST_FAILED_CHANGES 8
 #define ERASE_TRIES 2
+/* Chips erase this much fastest, and still in less time than a watchdog allows. */
+#define WIPE_STEP 0x10000
 /* The window is filled in steps of this. */
 #define WINDOW_STEP 512
 
@@ -56,8 +60,9 @@ static void unpin(Blocks *blocks, lfs_block_t block) {
   }
 }
 
-void spiNorBlocksBegin(Blocks *blocks, Port *port) {
+void spiNorBlocksBegin(Blocks *blocks, const Port *port, void *context) {
   blocks->port = port;
+  blocks->context = context;
   blocks->portFailed = false;
   blocks->failedChanges = 0;
   blocks->wanted = 0;
@@ -89,8 +94,8 @@ const uint8_t *spiNorBlocksSample(Blocks *blocks, lfs_block_t block, lfs_off_t o
                                   lfs_size_t size) {
   blocks->inPort = NO_SPAN;
   if (!usable(blocks)) return NULL;
-  blocks->portFailed = !spiNorPortRead(blocks->port, addressOf(blocks, block, offset), size);
-  return blocks->portFailed ? NULL : spiNorPortBytes(blocks->port);
+  blocks->portFailed = !blocks->port->read(blocks->context, addressOf(blocks, block, offset), size);
+  return blocks->portFailed ? NULL : blocks->port->bytes(blocks->context);
 }
 
 /*
@@ -180,7 +185,7 @@ int spiNorBlocksRead(Blocks *blocks, lfs_block_t block, lfs_off_t offset, void *
   }
   if (offset + size <= HEAD_SIZE) return readHead(blocks, block, offset, to, size);
   if (holds(&blocks->inPort, block, offset, size)) {
-    c_memcpy(to, spiNorPortBytes(blocks->port) + (offset - blocks->inPort.start), size);
+    c_memcpy(to, blocks->port->bytes(blocks->context) + (offset - blocks->inPort.start), size);
     return 0;
   }
   return (blocks->wanted ? readAhead : readWindow)(blocks, block, offset, to, size);
@@ -213,7 +218,8 @@ int spiNorBlocksErase(Blocks *blocks, lfs_block_t block) {
   forgetBlock(blocks, block);
   unpin(blocks, block);
   for (int tries = 0; tries < ERASE_TRIES; tries++) {
-    blocks->portFailed = !spiNorPortErase(blocks->port, addressOf(blocks, block, 0), blocks->size);
+    blocks->portFailed =
+        !blocks->port->erase(blocks->context, addressOf(blocks, block, 0), blocks->size);
     int blank = spiNorBlocksBlank(blocks, block, 0);
     if (blank < 0) return blank;
     if (blank) {
@@ -224,9 +230,21 @@ int spiNorBlocksErase(Blocks *blocks, lfs_block_t block) {
   return changeFailed(blocks);
 }
 
+int spiNorBlocksWipe(Blocks *blocks, lfs_block_t first, uint32_t chipOffset) {
+  for (lfs_block_t block = first; block < blocks->count && usable(blocks);) {
+    uint32_t start = addressOf(blocks, block, 0), size = 0;
+    do {
+      forgetBlock(blocks, block++);
+      size += blocks->size;
+    } while (block < blocks->count && size < WIPE_STEP && (chipOffset + start + size) % WIPE_STEP);
+    blocks->portFailed = !blocks->port->erase(blocks->context, start, size);
+  }
+  return usable(blocks) ? 0 : LFS_ERR_IO;
+}
+
 static void writeToPort(Blocks *blocks, uint32_t address, const uint8_t *bytes, lfs_size_t size) {
   if (size && usable(blocks))
-    blocks->portFailed = !spiNorPortWrite(blocks->port, address, bytes, size);
+    blocks->portFailed = !blocks->port->write(blocks->context, address, bytes, size);
 }
 
 static bool readsAs(Blocks *blocks, Span span, const uint8_t *expected) {
@@ -260,7 +278,7 @@ int spiNorBlocksProgram(Blocks *blocks, lfs_block_t block, lfs_off_t offset, con
 
 int spiNorBlocksPin(Blocks *blocks, lfs_block_t block, lfs_off_t offset, uint32_t crc, bool torn) {
   unpin(blocks, block);
-  Pin *pin = c_malloc(sizeof(Pin));
+  Pin *pin = spiNorAllocate(sizeof(Pin), 0);
   if (!pin) return LFS_ERR_NOMEM;
   *pin = (Pin){blocks->pins, block, offset, {crc, crc >> 8, crc >> 16, crc >> 24}, torn};
   blocks->pins = pin;

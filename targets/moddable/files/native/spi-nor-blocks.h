@@ -19,13 +19,14 @@
 #define HEAD_COUNT 12
 #define CRC_SIZE 4
 
-/* The flash. Each call gives false if it failed. spi-nor-files.c has these. */
-typedef struct Port Port;
-bool spiNorPortRead(Port *port, uint32_t address, uint32_t size);
-bool spiNorPortWrite(Port *port, uint32_t address, const uint8_t *bytes, uint32_t size);
-bool spiNorPortErase(Port *port, uint32_t address, uint32_t size);
-/* What was last read. The pointer holds until the port's next call. */
-const uint8_t *spiNorPortBytes(Port *port);
+/* The flash, as the caller reaches it. Each call gives false if it failed. */
+typedef struct {
+  bool (*read)(void *context, uint32_t address, uint32_t size);
+  bool (*write)(void *context, uint32_t address, const uint8_t *bytes, uint32_t size);
+  bool (*erase)(void *context, uint32_t address, uint32_t size);
+  /* What was last read. The pointer holds until the port's next call. */
+  const uint8_t *(*bytes)(void *context);
+} Port;
 
 typedef struct {
   lfs_block_t block;
@@ -56,7 +57,8 @@ typedef struct {
   Pin *pins;
 
   /* These hold for one call from JavaScript. */
-  Port *port;
+  const Port *port;
+  void *context;
   bool portFailed;
   /* Programs and erases that did not read back right. */
   int failedChanges;
@@ -70,7 +72,7 @@ typedef struct {
   Head heads[HEAD_COUNT];
 } Blocks;
 
-void spiNorBlocksBegin(Blocks *blocks, Port *port);
+void spiNorBlocksBegin(Blocks *blocks, const Port *port, void *context);
 /* Drops all that is known about the flash. */
 void spiNorBlocksForget(Blocks *blocks);
 /* Drops what was read only once. */
@@ -83,6 +85,9 @@ int spiNorBlocksErase(Blocks *blocks, lfs_block_t block);
 /* The last `apart` bytes go in a program of their own, after the others. */
 int spiNorBlocksProgram(Blocks *blocks, lfs_block_t block, lfs_off_t offset, const uint8_t *bytes,
                         lfs_size_t size, lfs_size_t apart);
+
+/* Erases from block `first` on, unchecked. The blocks start at `chipOffset` on their chip. */
+int spiNorBlocksWipe(Blocks *blocks, lfs_block_t first, uint32_t chipOffset);
 
 /* One read of the flash, past every cache and pin. NULL if it failed. */
 const uint8_t *spiNorBlocksSample(Blocks *blocks, lfs_block_t block, lfs_off_t offset,

@@ -9,48 +9,59 @@
 #include "xsmc.h"
 #include "mc.xs.h"
 
-#include "spi-nor-volume.h"
+#include "spi-nor-format.h"
+#include "spi-nor-mount.h"
+#include "spi-nor-open-file.h"
+#include "spi-nor-system.h"
 
-struct Port {
+/* One call from JavaScript. It is the context of the port, and of the copies of pieces. */
+typedef struct {
   xsMachine *the;
   bool threw;
-};
+} Call;
 
 #define FLASH_VAR xsVar(0)
 #define TRANSFER_VAR xsVar(1)
 #define THROWN_VAR xsVar(2)
 
-/* Runs `statement`. If that throws, the exception is kept, and the function gives false. */
-#define CAUGHT(port, statement) \
-  xsMachine *the = (port)->the; \
-  xsTry {                       \
-    statement;                  \
-  }                             \
-  xsCatch {                     \
-    THROWN_VAR = xsException;   \
-    (port)->threw = true;       \
-  }                             \
-  return !(port)->threw
+/*
+ * Runs `statement`. If that throws, the exception is kept, and the function gives false. The SDK
+ * feeds its watchdog between turns, and one call may work for many seconds.
+ */
+#define CAUGHT(context, statement) \
+  Call *call = context;            \
+  xsMachine *the = call->the;      \
+  spiNorKeepAlive();               \
+  xsTry {                          \
+    statement;                     \
+  }                                \
+  xsCatch {                        \
+    THROWN_VAR = xsException;      \
+    call->threw = true;            \
+  }                                \
+  return !call->threw
 
-bool spiNorPortRead(Port *port, uint32_t address, uint32_t size) {
-  /* A buffer that the region has detached must throw here, where that is caught. */
-  CAUGHT(port, xsCall2(FLASH_VAR, xsID_read, xsUnsigned(address), xsInteger(size));
-         spiNorPortBytes(port));
+static const uint8_t *bytesRead(void *context) {
+  xsMachine *the = ((Call *)context)->the;
+  return xsmcToArrayBuffer(TRANSFER_VAR);
 }
 
-bool spiNorPortWrite(Port *port, uint32_t address, const uint8_t *bytes, uint32_t size) {
-  CAUGHT(port, xsmcSetArrayBufferData(TRANSFER_VAR, 0, (void *)bytes, size);
+static bool readFlash(void *context, uint32_t address, uint32_t size) {
+  /* A buffer that the region has detached must throw here, where that is caught. */
+  CAUGHT(context, xsCall2(FLASH_VAR, xsID_read, xsUnsigned(address), xsInteger(size));
+         bytesRead(context));
+}
+
+static bool writeFlash(void *context, uint32_t address, const uint8_t *bytes, uint32_t size) {
+  CAUGHT(context, xsmcSetArrayBufferData(TRANSFER_VAR, 0, (void *)bytes, size);
          xsCall2(FLASH_VAR, xsID_write, xsUnsigned(address), xsInteger(size)));
 }
 
-bool spiNorPortErase(Port *port, uint32_t address, uint32_t size) {
-  CAUGHT(port, xsCall2(FLASH_VAR, xsID_erase, xsUnsigned(address), xsInteger(size)));
+static bool eraseFlash(void *context, uint32_t address, uint32_t size) {
+  CAUGHT(context, xsCall2(FLASH_VAR, xsID_erase, xsUnsigned(address), xsInteger(size)));
 }
 
-const uint8_t *spiNorPortBytes(Port *port) {
-  xsMachine *the = port->the;
-  return xsmcToArrayBuffer(TRANSFER_VAR);
-}
+static const Port FLASH_PORT = {readFlash, writeFlash, eraseFlash, bytesRead};
 
 /* The caller's bytes are the second argument of `read` and `write`. */
 static uint8_t *callersBytes(xsMachine *the, lfs_off_t at, lfs_size_t size, bool writable) {
@@ -64,12 +75,12 @@ static uint8_t *callersBytes(xsMachine *the, lfs_off_t at, lfs_size_t size, bool
   return (uint8_t *)bytes + at;
 }
 
-static bool takePiece(Port *port, lfs_off_t at, uint8_t *piece, lfs_size_t size) {
-  CAUGHT(port, c_memcpy(piece, callersBytes(the, at, size, false), size));
+static bool takePiece(void *context, lfs_off_t at, uint8_t *piece, lfs_size_t size) {
+  CAUGHT(context, c_memcpy(piece, callersBytes(the, at, size, false), size));
 }
 
-static bool givePiece(Port *port, lfs_off_t at, uint8_t *piece, lfs_size_t size) {
-  CAUGHT(port, c_memcpy(callersBytes(the, at, size, true), piece, size));
+static bool givePiece(void *context, lfs_off_t at, uint8_t *piece, lfs_size_t size) {
+  CAUGHT(context, c_memcpy(callersBytes(the, at, size, true), piece, size));
 }
 
 void xs_spi_nor_littlefs_destructor(void *volume) {
@@ -113,7 +124,7 @@ static char *copyPath(xsMachine *the, int index) {
   void *bytes;
   xsUnsignedValue length;
   xsmcGetBufferReadable(xsArg(index), &bytes, &length);
-  char *path = c_calloc(1, length + 1);
+  char *path = spiNorAllocate(length + 1, 0);
   if (path) c_memcpy(path, bytes, length);
   return path;
 }
@@ -121,14 +132,19 @@ static char *copyPath(xsMachine *the, int index) {
 static int prepare(Volume *volume, const Request *request, int needs) {
   if ((needs & PATH && !request->path) || (needs & OTHER_PATH && !request->otherPath))
     return LFS_ERR_NOMEM;
-  int error = needs & (MOUNTED | WRITING) ? spiNorVolumeReady(volume, needs & WRITING) : 0;
+  int error = needs & (MOUNTED | WRITING) ? spiNorMountReady(volume, needs & WRITING) : 0;
   bool gone = needs & FILE_ID && !(request->open && request->open->attached);
   return error ? error : gone ? LFS_ERR_NOENT : 0;
 }
 
+static void setBusy(xsMachine *the, bool busy) {
+  xsmcSetBoolean(xsResult, busy);
+  xsmcSet(FLASH_VAR, xsID_busy, xsResult);
+}
+
 static void run(xsMachine *the, Operation operation, int needs) {
   Volume *volume = volumeOf(the);
-  Port port = {the, false};
+  Call call = {the, false};
   Request request = {0};
   xsmcVars(3);
   xsmcGet(FLASH_VAR, xsThis, xsID_flash);
@@ -139,13 +155,15 @@ static void run(xsMachine *the, Operation operation, int needs) {
   if (needs & PATH) request.path = copyPath(the, 0);
   if (needs & OTHER_PATH) request.otherPath = copyPath(the, 1);
 
-  spiNorBlocksBegin(&volume->blocks, &port);
+  setBusy(the, true);
+  spiNorBlocksBegin(&volume->blocks, &FLASH_PORT, &call);
   int result = prepare(volume, &request, needs);
-  result = spiNorVolumeEnd(volume, result ? result : operation(volume, &request));
+  result = spiNorMountEnd(volume, result ? result : operation(volume, &request));
   if (request.path) c_free(request.path);
   if (request.otherPath) c_free(request.otherPath);
+  setBusy(the, false);
 
-  if (port.threw) xsThrow(THROWN_VAR);
+  if (call.threw) xsThrow(THROWN_VAR);
   xsmcSetInteger(xsResult, result);
 }
 
@@ -162,10 +180,14 @@ void xs_spi_nor_littlefs_destroy(xsMachine *the) {
   xsmcSetHostData(xsThis, NULL);
 }
 
+void xs_spi_nor_littlefs_unmount(xsMachine *the) {
+  volumeOf(the)->mounted = false;
+}
+
 static int onMount(Volume *volume, const Request *request) {
   (void)request;
   volume->mounted = false;
-  return spiNorVolumeReady(volume, false);
+  return spiNorMountReady(volume, false);
 }
 
 void xs_spi_nor_littlefs_mount(xsMachine *the) {
@@ -179,6 +201,23 @@ static int onFormat(Volume *volume, const Request *request) {
 
 void xs_spi_nor_littlefs_format(xsMachine *the) {
   run(the, onFormat, 0);
+}
+
+static int onWipe(Volume *volume, const Request *request) {
+  return spiNorBlocksWipe(&volume->blocks, 2, request->number);
+}
+
+void xs_spi_nor_littlefs_wipe(xsMachine *the) {
+  run(the, onWipe, NUMBER);
+}
+
+static int onUsedBlocks(Volume *volume, const Request *request) {
+  (void)request;
+  return spiNorVolumeUsedBlocks(volume);
+}
+
+void xs_spi_nor_littlefs_used_blocks(xsMachine *the) {
+  run(the, onUsedBlocks, MOUNTED);
 }
 
 /* Paths */
@@ -228,7 +267,8 @@ static int onList(Volume *volume, const Request *request) {
        index++) {
     if (index < 2) continue;
     lfs_size_t size = c_strlen(name) + 1;
-    if (total + size <= request->size) givePiece(volume->blocks.port, total, (uint8_t *)name, size);
+    if (total + size <= request->size)
+      givePiece(volume->blocks.context, total, (uint8_t *)name, size);
     total += size;
   }
   lfs_dir_close(&volume->lfs, &directory);
@@ -264,6 +304,8 @@ void xs_spi_nor_littlefs_size(xsMachine *the) {
 }
 
 static int onRead(Volume *volume, const Request *request) {
+  int error = spiNorMountReady(volume, spiNorFileIsWriting(request->open));
+  if (error) return error;
   return spiNorFileRead(volume, request->open, request->number, request->size, givePiece);
 }
 
@@ -288,7 +330,8 @@ void xs_spi_nor_littlefs_resize(xsMachine *the) {
 }
 
 static int onFlush(Volume *volume, const Request *request) {
-  return spiNorFileFlush(volume, request->open);
+  int error = spiNorMountReady(volume, spiNorFileIsUnflushed(request->open));
+  return error ? error : spiNorFileFlush(volume, request->open);
 }
 
 void xs_spi_nor_littlefs_flush(xsMachine *the) {

@@ -3,8 +3,9 @@
  * state in block 0. So littlefs formats two blocks of RAM, and they go to flash in a safe order.
  */
 
+#include "spi-nor-format.h"
+
 #include "spi-nor-commits.h"
-#include "spi-nor-volume.h"
 
 /* A block of an empty file system has one commit, which fits in this. */
 #define IMAGE_SIZE 64

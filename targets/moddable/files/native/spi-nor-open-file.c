@@ -1,6 +1,14 @@
-#include "spi-nor-volume.h"
+#include "spi-nor-open-file.h"
 
-#define UNFLUSHED (LFS_F_DIRTY | LFS_F_WRITING)
+#include "spi-nor-system.h"
+
+bool spiNorFileIsWriting(const OpenFile *open) {
+  return open->file.flags & LFS_F_WRITING;
+}
+
+bool spiNorFileIsUnflushed(const OpenFile *open) {
+  return open->file.flags & (LFS_F_DIRTY | LFS_F_WRITING);
+}
 
 static int openWith(Volume *volume, OpenFile *open, int flags) {
   int error = lfs_file_opencfg(&volume->lfs, &open->file, open->path, flags, &open->config);
@@ -10,7 +18,7 @@ static int openWith(Volume *volume, OpenFile *open, int flags) {
 }
 
 int spiNorFileOpen(Volume *volume, const char *path, bool replace) {
-  OpenFile *open = c_calloc(1, sizeof(OpenFile) + c_strlen(path) + 1);
+  OpenFile *open = spiNorAllocate(sizeof(OpenFile) + c_strlen(path) + 1, SPARE_MEMORY);
   if (!open) return LFS_ERR_NOMEM;
   c_strcpy(open->path, path);
   open->config.buffer = open->cache;
@@ -47,7 +55,7 @@ void spiNorFileFree(Volume *volume, OpenFile *open) {
 
 int spiNorFileAttach(Volume *volume, OpenFile *open) {
   int error;
-  if (open->file.flags & UNFLUSHED) {
+  if (spiNorFileIsUnflushed(open)) {
     /* If a failed flush did reach the flash, only this keeps the file's old blocks from reuse. */
     open->file.flags |= LFS_F_DIRTY;
     error = spiNorLfsAdopt(&volume->lfs, &open->file, open->path);
@@ -121,7 +129,7 @@ static int readPieces(Volume *volume, lfs_file_t *file, lfs_size_t size, CopyPie
     lfs_ssize_t count =
         lfs_file_read(&volume->lfs, file, volume->piece, lfs_min(size - done, PIECE_SIZE));
     if (count <= 0) return count < 0 ? count : (int)done;
-    if (!give(blocks->port, done, volume->piece, count)) return LFS_ERR_INVAL;
+    if (!give(blocks->context, done, volume->piece, count)) return LFS_ERR_INVAL;
     done += count;
   }
   return done;
@@ -147,9 +155,7 @@ int spiNorFileRead(Volume *volume, OpenFile *open, lfs_off_t position, lfs_size_
   lfs_file_t *file = &open->file;
   int result = 0;
   /* This may copy blocks, so it comes before the reads that are not checked. */
-  if (file->flags & LFS_F_WRITING) {
-    result = spiNorVolumeReady(volume, true);
-    if (result) return result;
+  if (spiNorFileIsWriting(open)) {
     remember(volume, open);
     result = keepOrUndo(volume, open, spiNorLfsDrain(&volume->lfs, file));
   }
@@ -165,7 +171,7 @@ int spiNorFileWrite(Volume *volume, OpenFile *open, lfs_off_t position, lfs_size
   int error = seek(volume, &open->file, position);
   for (lfs_size_t done = 0, count; !error && done < size; done += count) {
     count = lfs_min(size - done, PIECE_SIZE);
-    lfs_ssize_t result = take(volume->blocks.port, done, volume->piece, count)
+    lfs_ssize_t result = take(volume->blocks.context, done, volume->piece, count)
                              ? lfs_file_write(&volume->lfs, &open->file, volume->piece, count)
                              : LFS_ERR_INVAL;
     if (result < 0) error = result;
@@ -185,9 +191,7 @@ int spiNorFileResize(Volume *volume, OpenFile *open, lfs_off_t size) {
 }
 
 int spiNorFileFlush(Volume *volume, OpenFile *open) {
-  if (!(open->file.flags & UNFLUSHED)) return 0;
-  int error = spiNorVolumeReady(volume, true);
-  if (error) return error;
+  if (!spiNorFileIsUnflushed(open)) return 0;
   remember(volume, open);
   return keepOrUndo(volume, open, lfs_file_sync(&volume->lfs, &open->file));
 }

@@ -1,5 +1,6 @@
-#include "spi-nor-commits.h"
 #include "spi-nor-volume.h"
+
+#include "spi-nor-system.h"
 
 #define READ_SIZE 4
 /* As in the SDK's own file system. */
@@ -12,6 +13,8 @@ static Blocks *blocksOf(const struct lfs_config *config) {
 
 static int onRead(const struct lfs_config *config, lfs_block_t block, lfs_off_t offset, void *to,
                   lfs_size_t size) {
+  /* A compaction can read for a long time from what is in RAM. */
+  spiNorKeepAlive();
   return spiNorBlocksRead(blocksOf(config), block, offset, to, size);
 }
 
@@ -36,7 +39,7 @@ static int nothingToDo(const struct lfs_config *config) {
 }
 
 Volume *spiNorVolumeNew(lfs_size_t blockSize, lfs_size_t blockCount) {
-  Volume *volume = c_calloc(1, sizeof(Volume) + (blockCount + 7) / 8);
+  Volume *volume = spiNorAllocate(sizeof(Volume) + (blockCount + 7) / 8, SPARE_MEMORY);
   if (!volume) return NULL;
   volume->blocks.size = blockSize;
   volume->blocks.count = blockCount;
@@ -64,82 +67,36 @@ Volume *spiNorVolumeNew(lfs_size_t blockSize, lfs_size_t blockCount) {
 }
 
 void spiNorVolumeFree(Volume *volume) {
-  while (volume->files) spiNorFileFree(volume, volume->files);
+  for (OpenFile *open; (open = volume->files); c_free(open)) volume->files = open->next;
   spiNorBlocksForget(&volume->blocks);
   c_free(volume);
 }
 
-/* All metadata pairs form one list, which starts in blocks 0 and 1. */
-static const lfs_mdir_t BEFORE_FIRST_PAIR = {.tail = {0, 1}};
+/* A bit for each of the blocks from `first` on, as far as the bits go. */
+typedef struct {
+  uint8_t *seen;
+  lfs_block_t first;
+  int count;
+} Tally;
 
-static bool isLast(const lfs_mdir_t *pair) {
-  return pair->tail[0] == NO_BLOCK || pair->tail[1] == NO_BLOCK;
+#define TALLY_BLOCKS (8 * PIECE_SIZE)
+
+static int countBlock(void *context, lfs_block_t block) {
+  Tally *tally = context;
+  lfs_block_t bit = block - tally->first;
+  if (bit >= TALLY_BLOCKS || tally->seen[bit / 8] & (1 << bit % 8)) return 0;
+  tally->seen[bit / 8] |= 1 << bit % 8;
+  tally->count++;
+  return 0;
 }
 
-static int judgePairs(Volume *volume) {
-  lfs_mdir_t pair = BEFORE_FIRST_PAIR;
-  int error = spiNorLfsInit(&volume->lfs, &volume->config);
-  for (lfs_size_t seen = 0; !error && !isLast(&pair); seen++) {
-    if (seen == volume->blocks.count / 2) return LFS_ERR_CORRUPT;
-    Verdict verdict;
-    error = spiNorJudgePair(&volume->blocks, pair.tail, &verdict);
+/* lfs_fs_size counts a block again for each way to it, and an open file has two. */
+int spiNorVolumeUsedBlocks(Volume *volume) {
+  Tally tally = {volume->piece, 0, 0};
+  for (; tally.first < volume->blocks.count; tally.first += TALLY_BLOCKS) {
+    c_memset(tally.seen, 0, PIECE_SIZE);
+    int error = lfs_fs_traverse(&volume->lfs, countBlock, &tally);
     if (error) return error;
-    if (verdict.newerVersion) return VOLUME_NEWER_VERSION;
-    if (verdict.block == NO_BLOCK && !seen) return spiNorClassify(volume);
-    error = spiNorLfsFetch(&volume->lfs, &pair);
   }
-  return error;
-}
-
-static int mountAfresh(Volume *volume) {
-  volume->settled = false;
-  spiNorBlocksForget(&volume->blocks);
-  int error = judgePairs(volume);
-  if (!error) error = lfs_mount(&volume->lfs, &volume->config);
-  if (error == LFS_ERR_INVAL) return VOLUME_GEOMETRY;
-  for (OpenFile *open = volume->files; open && !error; open = open->next) {
-    if (open->attached) error = spiNorFileAttach(volume, open);
-  }
-  volume->mounted = !error;
-  return error;
-}
-
-/* Rewrites each pair that has a torn CRC, before anything comes to depend on how it was judged. */
-static int settle(Volume *volume) {
-  Blocks *blocks = &volume->blocks;
-  bool anyTorn = false;
-  for (Pin *pin = blocks->pins; pin; pin = pin->next) anyTorn |= pin->torn;
-
-  int error = spiNorLfsRecover(&volume->lfs);
-  for (lfs_mdir_t pair = BEFORE_FIRST_PAIR; anyTorn && !error && !isLast(&pair);) {
-    error = spiNorLfsFetch(&volume->lfs, &pair);
-    bool torn = spiNorBlocksTorn(blocks, pair.pair[0]) || spiNorBlocksTorn(blocks, pair.pair[1]);
-    if (!error && torn && !spiNorBlocksErased(blocks, pair.pair[0])) {
-      error = spiNorLfsCompact(&volume->lfs, &pair);
-    }
-  }
-  volume->settled = !error;
-  return error;
-}
-
-/* These are found before anything is changed. */
-static bool isRefusal(int result) {
-  return result == LFS_ERR_NOENT || result == LFS_ERR_EXIST || result == LFS_ERR_NOTDIR ||
-         result == LFS_ERR_ISDIR || result == LFS_ERR_NOTEMPTY;
-}
-
-int spiNorVolumeReady(Volume *volume, bool writing) {
-  int error = volume->mounted ? 0 : mountAfresh(volume);
-  if (!error && writing && !volume->settled) error = settle(volume);
-  /* Here it is not the caller's file that is missing. */
-  return isRefusal(error) ? LFS_ERR_CORRUPT : error;
-}
-
-int spiNorVolumeEnd(Volume *volume, int result) {
-  Blocks *blocks = &volume->blocks;
-  if (blocks->portFailed) result = LFS_ERR_IO;
-  if (result >= 0 || isRefusal(result)) return result;
-  volume->mounted = false;
-  /* littlefs says that it is full when it finds no block that takes a write. */
-  return blocks->failedChanges && !blocks->portFailed ? VOLUME_NOT_WRITTEN : result;
+  return lfs_min(tally.count, volume->blocks.count);
 }
