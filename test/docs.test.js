@@ -36,9 +36,13 @@ async function onXs(code) {
   const folder = fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
   try {
     const board = JSON.stringify(inProject("test/engines/moddable/board.js"));
+    // The SDK calls what a main module exports as its default.
+    const called = code.includes("export default")
+      ? `${code.replace("export default", "const main =")};\nawait main();`
+      : code;
     fs.writeFileSync(
       join(folder, "main.js"),
-      `import { plugIn } from ${board}; plugIn("${chipOf(code)}");\n${code}`,
+      `import { plugIn } from ${board}; plugIn("${chipOf(code)}");\n${called}`,
     );
     const bundled = await bundle(join(folder, "main.js"), { format: "es" });
     const script = `(async (trace) => {${bundled}\n})(() => {}).then(() => report("done"), (error) => report(error.stack))`;

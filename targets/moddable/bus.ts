@@ -35,7 +35,10 @@ interface CommonOptions {
 }
 
 /** Pins and port as `embedded:io/spi` takes them, so `device.SPI.default` can be spread in. */
-interface OwnPort extends CommonOptions, Wiring {
+interface OwnPort extends CommonOptions, Omit<Wiring, "in" | "out"> {
+  /** Both are needed. They are optional here because they are in the SDK's type for a port. */
+  in?: number;
+  out?: number;
   spi?: undefined;
 }
 
@@ -93,7 +96,11 @@ export function spiBus(options: SpiOptions): Bus & Port {
   if (wanted !== 0 && wanted !== 3) fail("ARGUMENT", "the mode must be 0 or 3");
   const maxRead = checkedMaxRead(options.maxRead);
   const window = createWindow(maxRead);
-  const { port, mode = wanted, joins } = options.spi ? { joins: true } : choosePort(options);
+  const {
+    port,
+    mode = wanted,
+    joins,
+  } = options.spi ? { joins: true } : choosePort(options as Wiring);
   const shared = !!options.shared || joins;
 
   // The SDK's own select is low as it opens, when the chip would take another device's bytes for a

@@ -1,30 +1,12 @@
 import assert from "node:assert/strict";
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, delimiter, dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { referenceRun, SCENARIO } from "./reference.js";
+import { env, need, run, SDK } from "./sdk-tools.js";
 import { bundle, inProject } from "./xs-runner.js";
-
-const SDK = process.env.MODDABLE;
-const tools = ["release", "debug"].map((goal) => `${SDK}/build/bin/lin/${goal}`);
-const env = { ...process.env, PATH: [process.env.PATH, ...tools].join(delimiter) };
-
-function need(test, ...commands) {
-  const absent = commands.find((command) => spawnSync("which", [command], { env }).status !== 0);
-  if (SDK && !absent) return;
-  console.log(
-    `skipped "${test.test.title}": ${SDK ? `${absent} was not found` : "MODDABLE is not set"}`,
-  );
-  test.skip();
-}
-
-function run(command, ...args) {
-  const { status, stdout, stderr } = spawnSync(command, args, { env, encoding: "utf8" });
-  assert.equal(status, 0, stdout + stderr);
-  return stdout + stderr;
-}
 
 describe("the Moddable SDK", function () {
   this.timeout(300e3);
@@ -40,7 +22,7 @@ describe("the Moddable SDK", function () {
 
   /** A build for the simulator. A warning means that something is not preloaded whole. */
   function build(manifest) {
-    const output = run("mcconfig", "-m", "-p", "lin", "-t", "build", "-o", folder, manifest);
+    const output = run("mcconfig", ["-m", "-p", "lin", "-t", "build", "-o", folder, manifest]);
     assert.doesNotMatch(output, /warning: spi-nor/);
     return join(folder, "bin/lin/mc/release", basename(dirname(manifest)), "mc.so");
   }
@@ -124,7 +106,7 @@ describe("the Moddable SDK", function () {
           "main.js",
           `import "./harness.js"; await import("./test.js"); print("passed");`,
         );
-        assert.match(run("xst", "-m", main), /^passed/, `${suite}/${file}`);
+        assert.match(run("xst", ["-m", main]), /^passed/, `${suite}/${file}`);
         count++;
       }
     }

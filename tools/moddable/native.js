@@ -14,6 +14,9 @@ export const NATIVE = "spi-nor/internal/driver/native";
 const WITH_C = [
   "src/common/bytes.js",
   "src/common/text.js",
+  "src/common/values.js",
+  "src/storage/log/batch.js",
+  "src/storage/settings/entries.js",
   "targets/moddable/dates.js",
   "targets/moddable/frames.js",
   "targets/moddable/platform.js",

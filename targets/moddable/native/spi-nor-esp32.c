@@ -7,10 +7,17 @@
 #include "mc.xs.h"
 #include "driver/gpio.h"
 
-#if kCPUESP32C3 || kCPUESP32C6 || kCPUESP32H2 || kCPUESP32S2
+#if kCPUESP32 || kCPUESP32S2 || kCPUESP32S3
+	#define LAST_HOST 2
+#else
+	#define LAST_HOST 1
+#endif
+
+/* The S2 has a port 2, but embedded:io/spi refuses it. */
+#if kCPUESP32S2
 	#define LAST_PORT 1
 #else
-	#define LAST_PORT 2
+	#define LAST_PORT LAST_HOST
 #endif
 
 #if kCPUESP32H2
@@ -23,10 +30,10 @@
 extern uint32_t *gSPITransactionBuffer[];
 
 /*
- * Only this call of the ESP-IDF gives a port's pins. Its own header is private, and includes others
- * that the SDK does not put on the path. The record that it gives starts with the configuration.
+ * Only this call of the ESP-IDF gives a port's pins. Its header is private, and what that includes
+ * changes from release to release. The record that it gives has always started with these.
  */
-extern const spi_bus_config_t *spi_bus_get_attr(spi_host_device_t host);
+extern const spi_bus_config_t *configurationOf(spi_host_device_t host) __asm__("spi_bus_get_attr");
 
 void xs_spi_nor_lastPort(xsMachine *the)
 {
@@ -47,8 +54,8 @@ void xs_spi_nor_portsInUse(xsMachine *the)
 
 	xsmcVars(2);
 	xsmcSetNewArray(xsResult, 0);
-	for (port = SPI2_HOST; port < SOC_SPI_PERIPH_NUM; port++) {
-		const spi_bus_config_t *bus = spi_bus_get_attr(port);
+	for (port = 1; port <= LAST_HOST; port++) {
+		const spi_bus_config_t *bus = configurationOf(port);
 
 		if (!bus)
 			continue;

@@ -4,6 +4,9 @@ import { board } from "./board.js";
 
 export * from "../../../dist/lib/src/common/bytes.js";
 export * from "../../../dist/lib/src/common/text.js";
+export { bytesFromArray } from "../../../dist/lib/src/common/values.js";
+export * from "../../../dist/lib/src/storage/log/batch.js";
+export { encodeChanges } from "../../../dist/lib/src/storage/settings/entries.js";
 export * from "../../../dist/lib/targets/moddable/dates.js";
 export * from "../../../dist/lib/targets/moddable/frames.js";
 export {
