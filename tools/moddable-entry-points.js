@@ -8,6 +8,7 @@ import { PORTABLE } from "./entry-points.js";
 export const FULL = {
   ...PORTABLE,
   "spi-nor/chips/legacy": "src/chips/legacy.js",
+  "spi-nor/serprog": "src/driver/features/serprog.js",
   "spi-nor/moddable": "targets/moddable/index.js",
   "spi-nor/moddable/files": "targets/moddable/files/index.js",
   "spi-nor/moddable/storage": "targets/moddable/storage/index.js",

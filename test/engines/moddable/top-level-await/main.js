@@ -1,5 +1,7 @@
 /** Awaits at its top level, and uses what the SDK's io brings: manifest_driver.json allows both. */
 
+/* global device, System */
+
 import { connect } from "spi-nor/moddable";
 
 const flash = await connect({ clock: 18, in: 16, out: 19, select: 17 });
