@@ -48,6 +48,27 @@ describe("cli: inspect", () => {
     assert.match(await output("inspect", file("dump.bin")), /^log at 0x005000, 20 KiB$/m);
   });
 
+  it("shows how full each store is, as the device's own usage() does", async () => {
+    const { region, dump } = await device();
+    const settings = await openSettings(region(0, 2));
+    await settings.set("name", "probe");
+    const log = await openLog(region(2, 4));
+    const ids = [];
+    for (let i = 0; i < 9; i++) ids.push(await log.append(noise(500, i)));
+    await log.setCursor(ids[3]);
+    const refusing = await openLog(region(2, 4), { whenFull: "refuse" });
+
+    const path = file("dump.bin", dump(6));
+    const [first, second] = (await json("inspect", path)).regions;
+    assert.deepEqual(
+      [first.usage, second.usage, second.usageIfRefusing],
+      [await settings.usage(), await log.usage(), await refusing.usage()],
+    );
+    const text = await output("inspect", path);
+    assert.match(text, /22 bytes of 4,060 bytes used, 4,038 bytes free/);
+    assert.match(text, /of 15,808 bytes used, .* free \(.* with "refuse"\), .* past the cursor/);
+  });
+
   it("shows times as dates where they can be", async () => {
     const day = Date.UTC(2025, 0, 1);
     for (const [first, last, shown] of [

@@ -4,21 +4,30 @@ import { address, count, size } from "../display.js";
 import type { Dump } from "../dump/dump.js";
 import type { Found } from "../dump/find.js";
 import { describeFileSystem, summariseFileSystem } from "../dump/littlefs-summary.js";
-import { describeLog, readLog } from "../dump/log.js";
+import { describeLog, summariseLog } from "../dump/log.js";
 import { reportRegion, type RegionReport } from "../dump/report.js";
 import { readKeys } from "../dump/settings.js";
 import { describeSlots, readSlots } from "../dump/slots.js";
 import { addSource, withDump } from "../dump/source.js";
+import { usageText } from "../littlefs/wording.js";
 import type { Terminal } from "../terminal.js";
 
 function summarise(dump: Dump, found: Found, terminal: Terminal): Promise<RegionReport> {
   switch (found.kind) {
     case "log": {
       const onProgress = terminal.progress("Reading the log");
-      return reportRegion(dump, found, (region) => readLog(region, { onProgress }), describeLog);
+      return reportRegion(
+        dump,
+        found,
+        (region) => summariseLog(region, { onProgress }),
+        describeLog,
+      );
     }
     case "settings":
-      return reportRegion(dump, found, readKeys, ({ keys }) => [count(keys.length, "key")]);
+      return reportRegion(dump, found, readKeys, ({ keys, usage }) => [
+        count(keys.length, "key"),
+        usageText(usage),
+      ]);
     case "littlefs": {
       const fileSystem = found.fileSystem!;
       const read = async () => summariseFileSystem(dump, fileSystem);

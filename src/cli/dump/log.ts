@@ -1,6 +1,7 @@
 import type { Region } from "../../region/region.js";
 import { openLog, type LogRecord } from "../../storage/log/index.js";
-import { count, number, percent } from "../display.js";
+import { count, number, percent, size } from "../display.js";
+import { usageText } from "../littlefs/wording.js";
 import { isLikelyDate, isoOf, showTime } from "../times.js";
 import { damageProblems } from "./dump.js";
 import { NATIVE } from "./memory-region.js";
@@ -78,6 +79,17 @@ export async function readLog(region: Region, visitor: LogVisitor, range: Range 
   };
 }
 
+/** The flash does not say what the firmware does when the log is full, so both answers are given. */
+export async function summariseLog(region: Region, visitor: LogVisitor) {
+  const usageWith = async (whenFull: "overwrite" | "refuse") =>
+    (await openLog(region, { ...NATIVE, whenFull })).usage();
+  return {
+    ...(await readLog(region, visitor)),
+    usage: await usageWith("overwrite"),
+    usageIfRefusing: await usageWith("refuse"),
+  };
+}
+
 function describeSpan(first: Stamp, last: Stamp): string {
   const span = (unit?: "s") => `${showTime(first.time, unit)} to ${showTime(last.time, unit)}`;
   // These could as well be the milliseconds of an uptime of some weeks.
@@ -85,11 +97,12 @@ function describeSpan(first: Stamp, last: Stamp): string {
   return `, ids ${first.id} to ${last.id}, times ${span()}${asSeconds}`;
 }
 
-export function describeLog(log: Awaited<ReturnType<typeof readLog>>): string[] {
-  const { first, last, wear } = log;
+export function describeLog(log: Awaited<ReturnType<typeof summariseLog>>): string[] {
+  const { first, last, wear, usage } = log;
   return [
     count(log.records, "record") + (first && last ? describeSpan(first, last) : ""),
     `${number(log.notUploaded)} after the upload cursor, which is at ${log.cursor}`,
+    `${usageText(usage)} (${size(log.usageIfRefusing.free)} with "refuse"), ${size(usage.pending)} past the cursor`,
     `${percent(wear.lifeLeft)} of its life left, ${count(wear.retired.length, "sector")} retired`,
   ];
 }

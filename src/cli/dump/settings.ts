@@ -6,7 +6,11 @@ import { NATIVE } from "./memory-region.js";
 
 export async function readKeys(region: Region) {
   const settings = await openSettings(region, NATIVE);
-  return { keys: await settings.list(), problems: damageProblems(settings.damaged) };
+  return {
+    keys: await settings.list(),
+    usage: await settings.usage(),
+    problems: damageProblems(settings.damaged),
+  };
 }
 
 export async function readValues(

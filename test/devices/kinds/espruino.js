@@ -6,10 +6,16 @@
 import { Board } from "../../engines/espruino-board/board.js";
 import { pinAliases, store } from "../../engines/espruino-board/run.js";
 
+const PORT_A_INPUT = 0x40020010;
 const SLICE_US = 5000;
 
 export function start(chip, send, { board: name = "PICO_R1_3", files = {}, app, until }) {
   const board = new Board(name, chip);
+  // The STM32's model gives the level of no pin but SO.
+  if (board.wiring.pins.cs === "A8") {
+    const others = () => board.cpu.register(PORT_A_INPUT);
+    board.cpu.reads.set(PORT_A_INPUT, () => others() | (Number(!chip.selected) << 8));
+  }
   store(board, files);
   board.enter(pinAliases(board));
   if (app) board.type(`\x10eval(${board.mail(app)})\n`);

@@ -112,9 +112,13 @@ export function start(chip, send, { elf, uart }) {
   };
 
   let isRunning = false;
+  let repliedAt = performance.now();
   const turn = () => {
     runUntil(clock.nanos + 1e5);
-    if (output.length) send(Buffer.from(output.splice(0)));
+    if (output.length) {
+      send(Buffer.from(output.splice(0)));
+      repliedAt = performance.now();
+    }
     isRunning = clock.nanos < activeAt + IDLE_NANOS;
     if (isRunning) setImmediate(turn);
   };
@@ -123,7 +127,9 @@ export function start(chip, send, { elf, uart }) {
   return {
     work,
     receive(bytes) {
-      // The time in which the client makes up its mind is not the board's.
+      // The time in which the client waits is the chip's, and not the board's.
+      if (!chip.selected) chip.clock.delay(1000 * (performance.now() - repliedAt));
+      repliedAt = performance.now();
       if (!input.length) countedTo = clock.nanos;
       input.push(...bytes);
       activeAt = clock.nanos;

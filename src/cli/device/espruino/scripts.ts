@@ -49,14 +49,16 @@ export const HOLD = `
  * Gives "held", unless the app has a frame open. If `isPatient`, a call that is under way counts
  * too, and so does a timeout that is due within a second, which is all that shows of one in other
  * drivers. One request looks and holds, so that the app cannot start anything in between.
+ *
+ * An nRF52 can read an output's level only as an open drain.
  */
 export const tryToHold = (isPatient: boolean) => `
   ${isPatient ? "" : `if (E.spiNor && E.spiNor.busy.length) { ${NEW_ERA} }`}
   var mode = getPinMode(us.cs);
   var busy = ${isPatient ? "!!E.spiNor && E.spiNor.busy.length > 0" : "false"};
   if (mode[0] == "o") {
-    pinMode(us.cs, mode);
-    busy = !digitalRead(us.cs);
+    pinMode(us.cs, mode == "output" ? "opendrain_pullup" : mode);
+    if (!digitalRead(us.cs)) busy = true;
     pinMode(us.cs, mode, true);
   }
   ${isPatient ? `${ROOT}.timers.forEach(function(t) { if (!t.intr && t.time < 1e6) busy = true; });` : ""}
