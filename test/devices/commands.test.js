@@ -163,7 +163,12 @@ describe("devices: write", () => {
   it("reports a cell that does not take its value", async () => {
     const device = await start("emulate", { model: SMALL });
     await device.run(({ chip }) => chip.wearOut(0x102, 1, { stuckAt: 1 }));
-    await refused(/0x000102 does not hold/, "write", file("a", Buffer.alloc(512)), ...device.args);
+    await refused(
+      /0x000102 does not hold/,
+      "write",
+      file("a.bin", Buffer.alloc(512)),
+      ...device.args,
+    );
   });
 
   it("holds an app for as long as the question is open", async () => {

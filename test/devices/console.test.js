@@ -52,7 +52,7 @@ describe("devices: Espruino's console, on a stand-in", () => {
   it("restarts a saved app after a write, and writes under another only as told", async () => {
     const write = (device, ...args) => [
       "write",
-      file("a", noise(4, args)),
+      file("a.bin", noise(4, args)),
       "-y",
       ...device.args,
       ...PORT,

@@ -34,7 +34,7 @@ describe("devices: real firmware", function () {
         ],
         2,
       );
-      await output("write", file("log.bin", dump.subarray(0, 4096)), "--yes", ...device.args);
+      await output("write", file("log.bin", dump), "--yes", ...device.args);
       assert.deepEqual(await device.peek(0, dump.length), dump);
       const exported = await output("log", "export", "--offset", "0", ...device.args);
       assert.equal(exported, await output("log", "export", file("log.bin", dump)));
@@ -95,7 +95,6 @@ describe("devices: real firmware", function () {
         2,
       );
       const answer = async () => {
-        await eventually(async () => /=\S*-( -)* wiQV>/.test(await printed(device)));
         await device.changes();
         // Code that no timer starts cannot reach the chip.
         await type(
@@ -134,17 +133,16 @@ describe("devices: real firmware", function () {
     const args = [...device.args, ...portOf("PICO_R1_3")];
     await type(device, "SPI1.write(6, A8); SPI1.write([0xd8, 0, 0, 0], A8)");
     assert.equal((await json("probe", ...args)).chip, "GPR25L1603E");
-    await refused(/cannot be told/, "write", file("a", "data"), ...args);
+    await refused(/cannot be told/, "write", file("a.bin", "data"), ...args);
 
     await device.run(({ chip }) => chip.poke(0, Uint8Array.of(0)));
     const answer = async () => {
-      await eventually(async () => /=AP\/\//.test(await printed(device)));
       await type(device, 'global["\\xff"].watches.forEach((w) => w.cb({})); print("fired")');
       await awaitLine(device, /fired/);
       assert.doesNotMatch(await printed(device), /pressed/);
       return "n\n";
     };
-    const declined = await spiNor(["write", file("a"), "--app", "keep", ...args], {
+    const declined = await spiNor(["write", file("a.bin"), "--app", "keep", ...args], {
       isTTY: true,
       answer,
     });

@@ -34,7 +34,7 @@ describe("devices: serprog programmers", () => {
       assert.deepEqual(Buffer.from(data), noise(600));
       assert.throws(() => port.bus.transfer(Uint8Array.of(5)), { code: "CLOSED" });
 
-      await output("write", file("a", noise(5000)), "--offset", "8K", ...device.args);
+      await output("write", file("a.bin", noise(5000)), "--offset", "8K", ...device.args);
       assert.deepEqual(await device.peek(0x2000, 5000), noise(5000));
       const { offences, pins, hz } = await device.run(({ state }) => state);
       assert.deepEqual(offences, []);
@@ -149,14 +149,14 @@ describeWith("socat", (socat) => {
     const image = noise(20000);
     await output(
       "write",
-      file("a", image),
+      file("a.bin", image),
       "--device",
       `tcp:${server.host}:${server.port}`,
       ...PATIENT,
     );
     await plugIn(server.port);
     const serial = ["--device", file("tty"), ...PATIENT];
-    await output("write", file("b", image.fill(3, 0, 300)), "--yes", ...serial);
+    await output("write", file("b.bin", image.fill(3, 0, 300)), "--yes", ...serial);
     await output("read", "--size", "20000", "-o", file("c"), ...serial);
     assert.deepEqual(readFileSync(file("c")), image);
     assert.deepEqual(await server.stop(), { status: 0, stderr: "" });

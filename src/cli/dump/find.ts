@@ -12,6 +12,7 @@ import { JOURNAL_SIZE } from "../../storage/ota/ledger.js";
 import { MCUBOOT_MAGIC, ONE_SLOT_MAGIC, UPDATES_MAGIC } from "../../storage/ota/state.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { SETTINGS_MAGIC } from "../../storage/settings/entries.js";
+import type { Crc32 } from "../../storage/store.js";
 import { MAGIC, MAGIC_OFFSET } from "../littlefs/format.js";
 import type { Contents } from "./contents.js";
 import { joined, type Extent } from "./extent.js";
@@ -82,6 +83,8 @@ const FORMATS: Format[] = [
   { kind: "mcuboot", magic: MCUBOOT_MAGIC, headerSize: JOURNAL_HEADER, spanOf: ledgerBank },
 ];
 
+const crcOfRange: Crc32 = (bytes, from, to) => crc32(bytes.subarray(from, to));
+
 function headerAt(dump: Contents, at: number, format: Format) {
   if (at < 0 || at + format.headerSize > dump.size) return;
   const bytes = dump.bytesAt(at, format.headerSize);
@@ -91,7 +94,7 @@ function headerAt(dump: Contents, at: number, format: Format) {
   const magic = viewOf(bytes).getUint32(0);
   if (FORMATS.some((other) => other !== format && other.magic === magic)) return;
   try {
-    const fields = openHeader(bytes, format.magic, sectors, crc32);
+    const fields = openHeader(bytes, format.magic, sectors, crcOfRange);
     return fields ? { sectors, span: format.spanOf(fields, sectors) } : undefined;
   } catch (failure) {
     if ((failure as FlashError).code !== "UNSUPPORTED") throw failure;
