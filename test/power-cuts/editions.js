@@ -23,10 +23,10 @@ export const full = ({ clock }) => ({
   ...{ openUpdates, formatUpdates, openMcuboot, formatMcuboot },
 });
 
-export async function fullOnEspruino(chip) {
+export function fullOnEspruino(chip) {
   const driver = `SpiNor${chip.name.replace("-", "")}`;
   const stores = ["SpiNorLog", "SpiNorSettings", "SpiNorOta", "SpiNorMcuboot"];
-  const { api, connect } = await loadOnStandIn(chip, [driver, "SpiNorPartition", ...stores]);
+  const { api, connect } = loadOnStandIn(chip, [driver, "SpiNorPartition", ...stores]);
   return {
     ...api,
     name: "full on Espruino",
@@ -45,11 +45,14 @@ function liteStores(name, api, open) {
   };
 }
 
-export const lite = ({ clock }) =>
-  liteStores("lite", liteEdition, (bus) => liteEdition.openFlash({ bus, clock }));
+export function lite(chip) {
+  // No board polls as often as lite asks to, and most of a run would go on that.
+  const clock = { delay: (us) => chip.clock.delay(Math.max(us, 250)) };
+  return liteStores("lite", liteEdition, (bus) => liteEdition.openFlash({ bus, clock }));
+}
 
-export async function liteOnEspruino(chip) {
+export function liteOnEspruino(chip) {
   const modules = ["SpiNorLite", "SpiNorLiteLog", "SpiNorLiteSettings"];
-  const { api, connect } = await loadOnStandIn(chip, modules);
+  const { api, connect } = loadOnStandIn(chip, modules);
   return liteStores("lite on Espruino", api, connect);
 }

@@ -12,6 +12,8 @@ import { full } from "./editions.js";
 import { Glitches } from "./glitches.js";
 
 const OFFSET = 0x8000;
+/** Short enough for the next call to meet a chip that is still powering up. */
+const RETRY_PAUSE = 150;
 
 class HostStopped extends Error {}
 
@@ -62,6 +64,7 @@ async function outlives(call, chip, host) {
   } catch (error) {
     const explained = start <= host.glitches.calmAt && ["NO_CHIP", "VERIFY"].includes(error.code);
     if (!explained || host.cut || "stuck" in host) throw error;
+    chip.clock.delay(RETRY_PAUSE);
     return false;
   }
 }
@@ -82,7 +85,7 @@ export async function runWithCuts(workload, options) {
   const glitches = new Glitches(chip, cells, random);
   const work = workload(random, cells);
   const { sectors, step, resume, beforeErase, unchecked = 0 } = work;
-  const loaded = await Promise.all(editions.map((load) => load(chip)));
+  const loaded = editions.map((load) => load(chip));
   glitches.uncheckedBelow = OFFSET + unchecked;
   if (work.firmens) glitches.tears = ["none", "all", "subset", "prefix"];
 

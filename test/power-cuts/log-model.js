@@ -164,7 +164,7 @@ export class LogModel {
       assert.ok(id < this.#space.keptFrom, `acknowledged record ${id} was ${how}`);
       assert.ok(this.whenFull === "overwrite" || id <= released, `record ${id} was not uploaded`);
       // The byte that announces an erase can be torn too. Then only the chip knows that it began.
-      assert.ok(id < oldest || this.#wasErased(id), "the log has a hole");
+      assert.ok(id < oldest || this.#wasErased(id), `the log has a hole at record ${id}`);
     }
     const lapBehind = sectorStart(this.lastId) - this.sectors * SECTOR;
     for (const id of acknowledged) if (id < lapBehind) this.#acknowledged.delete(id);

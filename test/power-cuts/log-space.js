@@ -64,9 +64,12 @@ export class LogSpace {
     [this.#sequence, this.#offset] = [sequence, offset];
   }
 
-  /** A handle that cannot erase ahead goes straight on in a sector that has been. */
+  /**
+   * A handle that cannot erase ahead goes straight on in a sector that has been. So does any other
+   * if weak bits make that sector look begun.
+   */
   restarted(erasesAhead) {
-    if (!erasesAhead && this.begun > this.#sequence) this.closeSector();
+    if ((!erasesAhead || this.#shaky.length) && this.begun > this.#sequence) this.closeSector();
     if (!this.#restarted) this.#offset += PAGE - (this.#offset % PAGE);
     this.#offset = Math.min(this.#offset, RECORDS_END);
     this.#restarted = true;

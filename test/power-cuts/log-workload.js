@@ -24,12 +24,7 @@ export const logWorkload = (random, cells) => {
   async function boot(...given) {
     [region, edition] = given;
     other = undefined;
-    try {
-      log = await edition.openLog(region, { whenFull });
-    } catch (error) {
-      if (!formatting || error.code !== "CORRUPT") throw error;
-      await format();
-    }
+    log = await edition.openLog(region, { whenFull });
     if (formatting && log.wear?.().maxErases === 0) model = newModel();
     model.restarted(log);
     await model.check(log, formatting);

@@ -26,12 +26,7 @@ export const settingsWorkload = (random, cells) => {
     const dipsBefore = dips();
     [region, edition] = given;
     adapter = undefined;
-    try {
-      settings = await edition.openSettings(region);
-    } catch (error) {
-      if (!formatting || error.code !== "CORRUPT") throw error;
-      await format();
-    }
+    settings = await edition.openSettings(region);
     const found = await model.check(settings);
     // If dips spoil both tries at the repair, a change that never resolved is not decided yet.
     if (dips() - dipsBefore >= 2) return boot(...given);

@@ -1,7 +1,9 @@
 /** Loads the built Espruino modules on the stand-in, for a host that has a `Bus` and Node's values. */
 
 import { types } from "node:util";
-import { runOnStandIn } from "../engines/espruino-stand-in.js";
+import { runInContext } from "node:vm";
+import { modulesFor } from "../engines/espruino-modules.js";
+import { openStandIn } from "../engines/espruino-stand-in.js";
 
 /** How many bytes come before the data, by opcode. Any other command has only its opcode. */
 const HEAD_BYTES = { 0x02: 4, 0x03: 4, 0x0b: 5, 0x20: 4, 0x52: 4, 0xd8: 4, 0x5a: 5, 0xab: 4 };
@@ -22,7 +24,7 @@ function bytesOf(data) {
  * read that comes in several pieces goes to it as that many reads.
  */
 function rewire(board, wiring) {
-  const Bytes = board.Uint8Array;
+  const Bytes = runInContext("Uint8Array", board);
   /** What has been sent since the chip was selected, and how many bytes it has answered. */
   let sent;
   let answered;
@@ -72,7 +74,7 @@ function rewire(board, wiring) {
 /** Most of a run would otherwise go on copying bytes one by one, and on watching the time. */
 function speedUp(board, clock) {
   const { toString, toUint8Array } = board.E;
-  const Bytes = board.Uint8Array;
+  const Bytes = runInContext("Uint8Array", board);
   board.E.toString = (data, ...more) =>
     types.isUint8Array(data) && !more.length
       ? Buffer.from(data).toString("latin1")
@@ -88,7 +90,7 @@ function speedUp(board, clock) {
  */
 function bridge(board) {
   const originals = new WeakMap();
-  const realms = { Uint8Array: board.Uint8Array, Array: board.Array, Object: board.Object };
+  const realms = runInContext("({ Uint8Array, Array, Object })", board);
 
   function carry(value, to, from) {
     const over = (item) => carry(item, to, from);
@@ -127,15 +129,15 @@ function bridge(board) {
 }
 
 /** `api` has what all the modules export, and `connect(bus)` calls the first one's `connect`. */
-export async function loadOnStandIn(chip, names) {
-  const script = `failed({ board: global, modules: [${names.map((name) => `require("${name}")`)}] })`;
-  const { board, modules } = await runOnStandIn(script, { chip }).catch((it) => it);
+export function loadOnStandIn(chip, names) {
+  const board = openStandIn(chip, modulesFor(names.map((name) => `require("${name}")`).join()));
+  const modules = names.map(board.require);
   const wiring = {};
   const deselect = rewire(board, wiring);
   speedUp(board, chip.clock);
   const toHost = bridge(board);
   return {
-    api: Object.assign({}, ...Array.from(modules, toHost)),
+    api: Object.assign({}, ...modules.map(toHost)),
     connect(bus) {
       wiring.bus = bus;
       deselect();
