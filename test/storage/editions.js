@@ -8,15 +8,31 @@ import { regionRig } from "../support/storage.js";
 export { full, lite };
 export const EDITIONS = [full, lite];
 
+const KINDS = { 0x02: "program", 0x03: "read", 0x0b: "read", 0x20: "erase" };
+const WRITE_DISABLE = Uint8Array.of(0x04);
+
 /**
  * As `regionRig`, with `openLog(edition, options)` and its like. Each of those cycles the power
  * first, and then calls its third argument. `cutIn(which, tear)` plans a cut
  * for the middle of an operation: the one with that number from now, or the first to match
- * `{ kind, address }`.
+ * `{ kind, address }`. The chip does not get a change for which `ignores({ kind, address })` is
+ * true, and `onRead(address, reply)` may spoil a reading.
  */
 export async function editionRig(sectors, emulator, name = "LE25S161") {
   const setup = await regionRig(name, sectors, { emulator });
   const { chip, offset } = setup;
+  const inner = chip.bus();
+  const bus = {
+    hz: inner.hz,
+    transfer(head, data, reply) {
+      const address = ((head[1] << 16) | (head[2] << 8) | head[3]) - offset;
+      const kind = KINDS[head[0]];
+      if (!reply && kind && setup.ignores?.({ kind, address }))
+        return inner.transfer(WRITE_DISABLE);
+      inner.transfer(head, data, reply);
+      if (kind === "read") setup.onRead?.(address, reply);
+    },
+  };
   for (const call of ["openLog", "formatLog", "openSettings", "formatSettings"]) {
     setup[call] = async (load, options, prepare) => {
       chip.onOperation = undefined;
@@ -25,7 +41,7 @@ export async function editionRig(sectors, emulator, name = "LE25S161") {
       chip.powerOn();
       prepare?.();
       const edition = load(chip);
-      return edition[call](await edition.connect(chip.bus(), offset, sectors * 4096), options);
+      return edition[call](await edition.connect(bus, offset, sectors * 4096), options);
     };
   }
   setup.cutIn = (which, tear) => {
