@@ -5,6 +5,7 @@ import { runPico } from "../engines/pico/board.js";
 import { needFirmware } from "../engines/pico/firmware.js";
 import { emulate } from "../support/rig.js";
 
+const ALL_PROTECTED = 0x1c;
 const LIMITS = "test/files/pico-limits";
 
 /** Gives the lines that the app prints, from one reset to its end. */
@@ -30,11 +31,25 @@ describe("files on the Pico", () => {
     const [line] = boot(this, LIMITS, emulate("LE25S161"), { argument: "heap" });
     const { count, ...rest } = JSON.parse(line);
     assert.ok(count >= 46, `only ${count} files could be opened`);
-    assert.deepEqual(rest, { file: "FULL", volume: "FULL", size: 1011, names: count });
+    assert.deepEqual(rest, {
+      file: "FULL",
+      volume: "FULL",
+      size: 1011,
+      again: count,
+      names: count,
+    });
   });
 
   it("make every call on a JavaScript stack as small as the ESP8266's", function () {
-    assert.deepEqual(boot(this, LIMITS, emulate("LE25S161")), ["a 9000 20480", "8192"]);
+    const run = (chip) => JSON.parse(boot(this, LIMITS, chip));
+    const chip = emulate("LE25S161");
+    assert.deepEqual(run(chip), ["a,b,f0,f1,f2,f3,f4 9000 28672", "8192"]);
+
+    // An error is made at the deepest point, and takes more.
+    const image = chip.peek(0, chip.size);
+    assert.ok(run(emulate("LE25S161", { image, status: ALL_PROTECTED })).includes("PROTECTED"));
+    chip.onOperation = () => chip.cutPower();
+    assert.ok(run(chip).includes("NO_CHIP"));
   });
 
   it("the example keeps its files across starts", function () {
