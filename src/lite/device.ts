@@ -3,7 +3,7 @@
 import { fail } from "../common/errors.js";
 import { STATUS_BUSY, STATUS_WRITE_ENABLED, WRITE_ENABLE } from "../driver/opcodes.js";
 import { LONGEST_FF_STATUS } from "../driver/recover.js";
-import type { Kernel } from "../kernel/kernel.js";
+import { LATCH_KEPT, type Kernel } from "../kernel/kernel.js";
 import type { Wire } from "./wire.js";
 
 const POLL_PAUSE = 1000;
@@ -41,6 +41,11 @@ export function checkPresent(device: Device): void {
 export function enableWrite(device: Device): boolean {
   device.sendFrame([WRITE_ENABLE]);
   return (device.askStatus() & (STATUS_BUSY | STATUS_WRITE_ENABLED)) === STATUS_WRITE_ENABLED;
+}
+
+/** A change clears the latch as it ends, on some chips a moment late. A refusal may leave it. */
+export function awaitLatch(device: Device): number {
+  return device.askStatus() & STATUS_WRITE_ENABLED && LATCH_KEPT;
 }
 
 /** Tells whether the chip was busy at all. No clock is read, so one that jumps causes no TIMEOUT. */

@@ -7,7 +7,6 @@ import {
   DIFFERS,
   DONE,
   LAST_SHIFT,
-  LATCH_KEPT,
   MOST_READ,
   NO_LATCH,
   NO_TRACE,
@@ -20,7 +19,7 @@ import { FLAGS, LONG_DATA, SHORT, SHORT_DATA } from "../storage/log/format.js";
 import { SALT_RANGE, type Framing } from "../storage/scanner.js";
 import { MARKER } from "../storage/sizes.js";
 import { LONGEST_PROGRAM, PROGRAM } from "./chips.js";
-import { checkPresent, enableWrite, type Device } from "./device.js";
+import { awaitLatch, checkPresent, enableWrite, type Device } from "./device.js";
 import { program, read } from "./transfers.js";
 
 const LOG_CHECKED_FROM = 1;
@@ -64,8 +63,7 @@ function awaitProgram(device: Device, status: number): number {
     device.pauseFor(POLL_PAUSE);
     status = device.askStatus();
   }
-  // Some chips clear the latch a moment late.
-  return status & STATUS_WRITE_ENABLED && device.askStatus() & STATUS_WRITE_ENABLED ? LATCH_KEPT : DONE;
+  return status & STATUS_WRITE_ENABLED && awaitLatch(device);
 }
 
 /** The fault may lie in the first reading. */

@@ -44,8 +44,9 @@ export function scanner(device: Device, framing: Framing, base: number, origin: 
   let at = 0;
   return () => {
     let length = WINDOW;
-    // What the first reading of a place without a record gave: how far to skip, and if that is blank.
-    let firstSkip = 0;
+    // Of a place without a record: how often it has been read, and the least that it gave to skip.
+    let readings = 0;
+    let skip = Infinity;
     let wasBlank;
     while (offset + at < limit) {
       if (!at) window = read(device, base + offset, Math.min(length, limit - offset));
@@ -62,19 +63,21 @@ export function scanner(device: Device, framing: Framing, base: number, origin: 
         length = size;
         continue;
       }
-      let skip = window.length;
-      let blank = isBlank(window, 0, skip);
+      let end = window.length;
+      let blank = isBlank(window, 0, end);
       if (!blank) {
-        skip = Math.min(skip, PAGE - (offset % PAGE));
-        skip = Math.max(findByte(window, MARKER, 1, skip), 0) || skip;
-        blank = isBlank(window, 0, skip);
+        end = Math.min(end, PAGE - (offset % PAGE));
+        end = Math.max(findByte(window, MARKER, 1, end), 0) || end;
+        blank = isBlank(window, 0, end);
       }
+      skip = Math.min(skip, end);
       // Nothing is called damage, or passed over, on the word of one reading.
-      if (firstSkip) {
-        offset += Math.min(skip, firstSkip);
-        if (!blank && !wasBlank) return { windowAt, runEnd: size };
+      if (readings++ && (blank === wasBlank || readings > 2)) {
+        offset += skip;
+        if (!blank) return { windowAt, runEnd: size };
+        readings = 0;
+        skip = Infinity;
       }
-      firstSkip = firstSkip ? 0 : skip;
       wasBlank = blank;
     }
   };

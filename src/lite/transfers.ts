@@ -3,10 +3,10 @@
 import { sameBytes } from "../common/bytes.js";
 import { fail } from "../common/errors.js";
 import { FAST_READ, WRITE_DISABLE } from "../driver/opcodes.js";
-import { CLAIMED, DIFFERS, DONE, NO_TRACE, TIMED_OUT } from "../kernel/kernel.js";
+import { CLAIMED, DIFFERS, DONE, LATCH_KEPT, NO_TRACE, TIMED_OUT } from "../kernel/kernel.js";
 import { PAGE, SECTOR } from "../storage/sizes.js";
 import { ERASE, LONGEST_ERASE, PROTECTION_BITS } from "./chips.js";
-import { awaitReady, checkPresent, enableWrite, noChip, stillBusy, type Device } from "./device.js";
+import { awaitLatch, awaitReady, checkPresent, enableWrite, noChip, stillBusy, type Device } from "./device.js";
 
 /** Gives what may be a view of a longer buffer. */
 export function read(device: Device, address: number, length: number): Uint8Array {
@@ -46,17 +46,17 @@ export function took(device: Device, outcome: number): boolean {
   if (outcome > TIMED_OUT) noChip();
   if (outcome === TIMED_OUT) stillBusy();
   device.ignored = outcome > DIFFERS;
-  if (device.ignored) {
-    // A chip refuses a change to a protected area without a sign.
-    device.sendFrame([WRITE_DISABLE]);
-    if (device.askStatus() & PROTECTION_BITS) fail("PROTECTED", "the chip is protected there");
-  }
+  // For a moment after a dip in the supply, a chip refuses everything.
+  if (outcome === LATCH_KEPT) giveUp(device);
   return !outcome;
 }
 
 /** For a change that the flash did not take, where there is no other place for it. */
 export function giveUp(device: Device): never {
-  fail("VERIFY", device.ignored ? "the chip ignores writes: is it locked?" : "the flash is worn, or not erased");
+  if (!device.ignored) fail("VERIFY", "the flash is worn, or not erased");
+  device.sendFrame([WRITE_DISABLE]);
+  // A chip gives no other sign that it has refused a change to a protected area.
+  fail(device.askStatus() & PROTECTION_BITS ? "PROTECTED" : "VERIFY", "the chip ignores writes: is it locked?");
 }
 
 export function write(device: Device, address: number, data: Uint8Array): boolean {
@@ -76,7 +76,7 @@ export function erase(device: Device, address: number): boolean {
     if (!enableWrite(device)) noChip();
     device.sendFrame([ERASE, address >> 16, address >> 8, address]);
     const wasBusy = awaitReady(device, LONGEST_ERASE);
-    outcome = device.kernel.checkBlank(address, SECTOR);
+    outcome = awaitLatch(device) || device.kernel.checkBlank(address, SECTOR);
     if (outcome === DIFFERS && tries && !wasBusy) outcome = NO_TRACE;
   }
   return took(device, outcome);

@@ -6,7 +6,6 @@ import { aliasBuiltIns, dropFreezing, inlineConstants } from "../espruino/consta
 import { assignHomes } from "../espruino/homes.js";
 import { inlineFunctions } from "../espruino/inline.js";
 import { internalNames } from "../espruino/internal-names.js";
-import { link } from "../espruino/link.js";
 import { Minifier } from "../espruino/minify.js";
 import { nativeBytes } from "../espruino/native.js";
 import { borrowArrayMethods, lowerLoopsWithJumps, lowerNewSyntax } from "../espruino/older.js";
@@ -14,6 +13,10 @@ import { Program } from "../espruino/program.js";
 import { tokenise } from "../espruino/tokens.js";
 import { encloseState } from "./closures.js";
 import { foldChips } from "./fold.js";
+import { markHeat, nestFunctions } from "./heat.js";
+import { link } from "./link.js";
+import { renameByUse } from "./rename.js";
+import { withRawStrings } from "./raw-strings.js";
 
 export const LITE = {
   SpiNorLite: "targets/espruino/lite/SpiNorLite.js",
@@ -26,9 +29,11 @@ const LOWERINGS = [dropFreezing, inlineConstants, lowerNewSyntax, lowerLoopsWith
 const PASSES = [
   ...LOWERINGS,
   aliasBuiltIns,
+  markHeat,
   inlineFunctions,
   (code) => encloseState(code, "ring"),
   (code) => encloseState(code, "table"),
+  nestFunctions,
 ];
 
 /** The first of the `modules` holds whatever more than one of them uses. */
@@ -57,9 +62,9 @@ function bundleOf(modules, passes) {
       const minifier = new Minifier(code, internalNames(["src", "targets/espruino"]));
       for (const module of assignHomes(exports, (users) => users.length > 1 && home)) {
         if (!modules[module.name]) continue;
-        const source = await minifier.minify(module.name, link(program, module, release));
+        const source = renameByUse(await minifier.minify(module.name, link(program, module, release)));
         for (const ending of [".min.js", ".js"]) this.emitFile({ type: "asset", fileName: module.name + ending, source });
-        this.emitFile({ type: "asset", fileName: `storage/${module.name}`, source: tokenise(source) });
+        this.emitFile({ type: "asset", fileName: `storage/${module.name}`, source: withRawStrings(tokenise(source)) });
       }
     },
   };

@@ -76,13 +76,16 @@ function noteBlankMark(table: Table, bank: Bank, offset: number): void {
 
 function replayBank(table: Table): void {
   const next = bankScanner(table, table.bank, table.generation);
-  /** The last record's mark is not firm, or something follows that record. */
+  /** The last record's mark is not firm. */
   let loose = false;
   /** A record whose mark is blank counts only if another follows, which shows the mark to be damaged. */
   let unmarked: Run | undefined;
   for (let run; (run = next()); ) {
-    loose = true;
-    if (!run.window) continue;
+    if (!run.window) {
+      // It may be a weak record, which would undo a change that it makes look needless.
+      table.dirty = true;
+      continue;
+    }
     const markEnd = run.window[run.runStart + COMMITTED + 1];
     if (unmarked) replay(table, unmarked);
     unmarked = (run.window[run.runStart + COMMITTED] & markEnd) === 0xff ? run : undefined;

@@ -1,0 +1,56 @@
+/**
+ * Espruino reads through all of a function each time that it runs, the parts that it skips included.
+ * So nothing rare may be put into a busy function. Anywhere else that saves room: a function that
+ * exists takes some seven memory blocks, and one inside another exists only while that runs.
+ */
+
+import { contains, pass } from "../espruino/syntax.js";
+import { OFTEN } from "../espruino/workload.js";
+
+/** What runs for each record, read, page or setting. Closures in these count too. */
+const BUSY = `append change checkRange encodeEntry encodeKey get inTurn load logRecord openDevice
+  plainKernel plainRun program put read scanner takeTurn toBytes toJson write`.split(/\s+/);
+
+/** Small functions that are written out wherever a busy one calls them. */
+const WRITTEN_OUT = "binaryString copyBytes crc32 enableWrite entryEnd program sameBytes sectorScanner viewOf".split(" ");
+
+/** Their closures outlive them, and would keep what is inside them in memory. */
+const LASTING = ["connect", "newDevice", "start"];
+
+const isNamed = (node, names) => names.includes(node.id?.name.split("$")[0]);
+
+/** Leaves the counts that a profile would, for `inlineFunctions`. */
+export const markHeat = pass((source) => {
+  const count = `/*#${100 * OFTEN}*/`;
+  const isInBusy = (node) => [node, ...source.ancestors(node)].some((each) => isNamed(each, BUSY));
+  for (const type of ["FunctionDeclaration", "FunctionExpression", "ArrowFunctionExpression"]) {
+    for (const node of source.nodes(type))
+      if (node.body.type === "BlockStatement" && isInBusy(node)) source.text.appendLeft(node.body.start + 1, count);
+  }
+  for (const call of source.nodes("CallExpression")) {
+    if (isNamed({ id: call.callee.name && call.callee }, WRITTEN_OUT) && isInBusy(call))
+      source.text.appendLeft(call.callee.end, count);
+  }
+});
+
+/** Moves a function into its neighbour, if that is not busy and has all its uses. */
+const nestSome = pass((source) => {
+  const touched = [];
+  for (const node of source.nodes("FunctionDeclaration")) {
+    const uses = source.declaredBy(node)[0].references.map(({ identifier }) => identifier);
+    const isOwner = (other) => other !== node && other.type === node.type && uses.every((use) => contains(other, use));
+    const owner = uses.length && source.parent(node).body.find?.(isOwner);
+    if (!owner || touched.some((other) => [node, owner].some((it) => contains(it, other) || contains(other, it)))) continue;
+    // `plainKernel` runs only where there is no native one, and what it holds is not busy for that.
+    const isCold = !isNamed(owner, [...BUSY, ...LASTING]) || isNamed(owner, ["plainKernel"]);
+    if (!isCold) continue;
+    source.prependTo(owner, source.of(node));
+    source.replace(node, "");
+    touched.push(node, owner);
+  }
+});
+
+export function nestFunctions(code) {
+  for (let before; before !== code; ) [before, code] = [code, nestSome(code)];
+  return code;
+}
