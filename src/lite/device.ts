@@ -17,9 +17,13 @@ export interface Device extends Wire {
   kernel: Kernel;
   /** The last write or erase left no trace at all, as on a chip that is locked. */
   ignored?: boolean;
+  /** A header that was not whole had the store's tag, so the region holds no foreign data. */
+  sawTag?: boolean;
 
   /** Whose call ended last, if it ended well. See turn.ts. */
   user?: object;
+  /** The era in which all this holds. */
+  knownIn: unknown;
   /** By the address at which a store starts: the handle that knows what it holds. */
   current: Record<number, object | undefined>;
 }

@@ -1,3 +1,4 @@
+import { HOST } from "../common/era.js";
 import { fail } from "../common/errors.js";
 import { toBytes, type Data } from "../common/values.js";
 import { FAST_READ, READ_SFDP, SLEEP } from "../driver/opcodes.js";
@@ -98,7 +99,7 @@ export function openDevice(device: Device, options: ChipOptions, makeKernel?: Ma
       device.user = device;
     },
     sleep() {
-      if (device.user === ASLEEP) return;
+      if (device.user === ASLEEP && device.knownIn === HOST.era) return;
       takeTurn(device);
       device.sendFrame([SLEEP]);
       device.pauseFor(LONGEST_WAKE);

@@ -1,11 +1,15 @@
 /** What the log and the settings share. */
 
+import { crc32, isBlank } from "../common/bytes.js";
 import { codeOf, fail } from "../common/errors.js";
 import { checkRange } from "../region/region.js";
+import { openHeader, viewOf } from "../storage/header.js";
 import { SECTOR } from "../storage/sizes.js";
 import type { Device } from "./device.js";
 import type { Flash, OpenFlash } from "./flash.js";
-import { erase, giveUp, readSteady } from "./transfers.js";
+import { erase, giveUp, read, readSteady } from "./transfers.js";
+
+const HEADER_READINGS = 3;
 
 /** Checks where a store is to lie, and gives its chip. */
 export function deviceFor(flash: Flash, start: number, size: number): Device {
@@ -22,8 +26,20 @@ export function holdsPartOf(device: Device, address: number, bytes: Uint8Array):
   return bytes.every((byte, i) => !(byte & ~found[i]));
 }
 
-export function refuseOtherData(): never {
+export function refuseOtherData(device: Device): never {
+  // CORRUPT invites a format, and the next start may read a weak header whole.
+  if (device.sawTag) fail("VERIFY", "the store's headers do not read");
   fail("CORRUPT", "the region holds other data; format it to use it");
+}
+
+/** The fields of the header at this address, if it is whole. */
+export function headerAt(device: Device, address: number, length: number, magic: number, sectors: number): DataView | void {
+  for (let readings = 0; readings < HEADER_READINGS; readings++) {
+    const bytes = read(device, address, length);
+    const view = openHeader(bytes, magic, sectors, crc32);
+    if (view || isBlank(bytes, 0, length)) return view;
+    if (viewOf(bytes).getInt32(0) >> 8 === magic >> 8) device.sawTag = true;
+  }
 }
 
 /** Runs `work`, and once more if that fails for what the flash holds. A second such failure is let pass. */

@@ -2,10 +2,12 @@
  * Whose turn it is on the chip, and so what can be trusted.
  *
  * A call takes the turn by clearing `Device.user`, and puts its handle there once it has ended
- * well. No error path repairs anything: after a failure, a Ctrl-C or a `save()` there is no user,
- * so the next call recovers the chip and every store reads its flash anew, as after a power cut.
+ * well. No error path repairs anything: after a failure or a Ctrl-C there is no user, so the next
+ * call recovers the chip and every store reads its flash anew, as after a power cut. The same
+ * follows a `save()`, which ends the era.
  */
 
+import { HOST } from "../common/era.js";
 import { WAKE, WRITE_DISABLE } from "../driver/opcodes.js";
 import { SETTLE_TIME } from "../driver/recover.js";
 import {
@@ -27,7 +29,7 @@ export const ASLEEP: object = {};
 export function takeTurn(device: Device): void {
   const last = device.user;
   device.user = undefined;
-  if (!last) recover(device);
+  if (!last || device.knownIn !== HOST.era) recover(device);
   else if (last === ASLEEP) wakeUp(device);
 }
 
@@ -46,6 +48,7 @@ function recover(device: Device): void {
     awaitReady(device, LONGEST_CHIP_ERASE);
   };
   device.current = {};
+  device.knownIn = HOST.era;
   device.pauseFor(LONGEST_POWER_UP);
   // Eight clocks end a continuous quad read before the chip drives the lanes; a dual one needs 16.
   device.sendFrame([0xff]);

@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import { lib } from "../entry-points.js";
 import { aliasBuiltIns, dropFreezing, inlineConstants } from "../espruino/constants.js";
+import { declaredTypes } from "../espruino/declared-types.js";
 import { assignHomes } from "../espruino/homes.js";
 import { inlineFunctions } from "../espruino/inline.js";
 import { internalNames } from "../espruino/internal-names.js";
@@ -23,6 +24,7 @@ export const LITE = {
   SpiNorLiteLog: "targets/espruino/lite/SpiNorLiteLog.js",
   SpiNorLiteSettings: "targets/espruino/lite/SpiNorLiteSettings.js",
 };
+const SOURCES = ["src", "targets/espruino"];
 const NATIVE = { SpiNorNative: "targets/espruino/kernel/index.js" };
 
 const LOWERINGS = [dropFreezing, inlineConstants, lowerNewSyntax, lowerLoopsWithJumps, borrowArrayMethods];
@@ -59,7 +61,7 @@ function bundleOf(modules, passes) {
       const exports = Object.fromEntries(Object.keys(modules).map((name) => [name, {}]));
       for (const [joined, value] of program.exports) exports[joined.split("$")[0]][joined.split("$")[1]] = value;
       const release = `v${createHash("sha256").update(code).digest("hex").slice(0, 4)}`;
-      const minifier = new Minifier(code, internalNames(["src", "targets/espruino"]));
+      const minifier = new Minifier(code, internalNames(SOURCES), declaredTypes(SOURCES));
       for (const module of assignHomes(exports, (users) => users.length > 1 && home)) {
         if (!modules[module.name]) continue;
         const source = renameByUse(await minifier.minify(module.name, link(program, module, release)));
@@ -68,7 +70,7 @@ function bundleOf(modules, passes) {
       }
     },
   };
-  return { input, plugins: [foldChips, plugin], output: { dir: "dist/espruino", format: "es" } };
+  return { input, treeshake: { moduleSideEffects: false }, plugins: [foldChips, plugin], output: { dir: "dist/espruino", format: "es" } };
 }
 
 const lite = bundleOf(LITE, PASSES);

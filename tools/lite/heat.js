@@ -15,7 +15,7 @@ const BUSY = `append change checkRange encodeEntry encodeKey get inTurn load log
 const WRITTEN_OUT = "binaryString copyBytes crc32 enableWrite entryEnd program sameBytes sectorScanner viewOf".split(" ");
 
 /** Their closures outlive them, and would keep what is inside them in memory. */
-const LASTING = ["connect", "newDevice", "start"];
+const LASTING = ["connect", "start"];
 
 const isNamed = (node, names) => names.includes(node.id?.name.split("$")[0]);
 

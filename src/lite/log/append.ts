@@ -6,6 +6,7 @@
  * time, so long runs go without, flag their records as quick, and the next start skips a page.
  */
 
+import { HOST } from "../../common/era.js";
 import { fail } from "../../common/errors.js";
 import { checkType, toBytes, type Data } from "../../common/values.js";
 import { CLAIMED, MOST_WRITTEN } from "../../kernel/kernel.js";
@@ -35,7 +36,7 @@ const TIME_SIZE = LONG_DATA - SHORT_DATA;
 export function append(ring: Ring, given: Data, time?: number): number {
   const data = given instanceof Uint8Array ? given : toBytes(given, "data");
   time = time ?? Math.floor(Date.now());
-  if (ring.device.user !== ring.identity) refresh(ring);
+  if (ring.device.user !== ring.identity || ring.device.knownIn !== HOST.era) refresh(ring);
   const id = ring.nextId;
   const size = data.length + SHORT_OVERHEAD;
   const fields = (time - ring.baseTime) << 2;

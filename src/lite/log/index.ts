@@ -1,3 +1,4 @@
+import { HOST } from "../../common/era.js";
 import { fail } from "../../common/errors.js";
 import { toJson } from "../../common/json.js";
 import { checkType, optionsOf, type Data } from "../../common/values.js";
@@ -81,7 +82,8 @@ function start(
     },
     get cursor() {
       // A chip that is asleep stays so, unless the cursor has to be read anew.
-      if (!ring.device.user || ring.device.current[offset] !== ring.identity) refresh(ring);
+      const device = ring.device;
+      if (!device.user || device.knownIn !== HOST.era || device.current[offset] !== ring.identity) refresh(ring);
       return ring.uploaded;
     },
   };

@@ -49,6 +49,7 @@ export function mount(ring: Ring): void {
   ring.firstId = ring.uploaded = ring.baseTime = ring.clearTo = ring.quickFlag = 0;
   ring.notedCursor = undefined;
   ring.failures = [];
+  ring.device.sawTag = false;
   const isErasedFor = (length: number) => isErased(ring.device, ring.regionStart, length);
   const blank = isErasedFor(HEADER_SIZE) && isErasedFor(ring.regionSize);
   const header = blank ? undefined : findNewest(ring);
@@ -120,7 +121,7 @@ function checkUnused(ring: Ring): void {
     const isUnused =
       isErased(ring.device, address + HEADER_SIZE, SECTOR - HEADER_SIZE) &&
       holdsPartOf(ring.device, address, headerFor(ring, sequence, 0));
-    if (!isUnused) refuseOtherData();
+    if (!isUnused) refuseOtherData(ring.device);
   }
 }
 
@@ -128,7 +129,7 @@ function checkUnused(ring: Ring): void {
 function markUnused(ring: Ring, sequence: number, knownBlank: boolean): void {
   for (; sequence < ring.sectorCount; sequence++) {
     const address = addressOf(ring, sequence);
-    if (!knownBlank && !isErased(ring.device, address, HEADER_SIZE)) erase(ring.device, address);
+    if (!knownBlank && !isErased(ring.device, address, SECTOR)) erase(ring.device, address);
     // One that does not take is no loss.
     write(ring.device, address, headerFor(ring, sequence, 0));
   }

@@ -4,7 +4,6 @@
  */
 
 import { crc32 } from "../../common/bytes.js";
-import { openHeader } from "../../storage/header.js";
 import {
   decodeHeader,
   encodeHeader,
@@ -21,6 +20,7 @@ import {
 import { SECTOR } from "../../storage/sizes.js";
 import type { Device } from "../device.js";
 import { scanner, type Scanner } from "../scanner.js";
+import { headerAt } from "../store.js";
 import { read, write } from "../transfers.js";
 
 /**
@@ -118,11 +118,10 @@ export function toTry(ring: Ring, sequence: number): number {
   return sequence;
 }
 
-/** Whichever copy is whole, of the header in the sector where `sequence` belongs. Each gets two readings. */
+/** Whichever copy is whole, of the header in the sector where `sequence` belongs. */
 export function readHeader(ring: Ring, sequence: number): Header | void {
-  for (const offset of [0, 0, RECORDS_END, RECORDS_END]) {
-    const bytes = read(ring.device, addressOf(ring, sequence) + offset, HEADER_SIZE);
-    const view = openHeader(bytes, LOG_MAGIC, ring.sectorCount, crc32);
+  for (const offset of [0, RECORDS_END]) {
+    const view = headerAt(ring.device, addressOf(ring, sequence) + offset, HEADER_SIZE, LOG_MAGIC, ring.sectorCount);
     if (view) return decodeHeader(view, offset > 0);
   }
 }

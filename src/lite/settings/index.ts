@@ -1,11 +1,13 @@
 import { codeOf, fail } from "../../common/errors.js";
 import { fromJson, toJson } from "../../common/json.js";
+import { otherSpelling } from "../../common/spelling.js";
 import { binaryString, decodeText } from "../../common/text.js";
 import type { Data } from "../../common/values.js";
 import { JOURNAL_HEADER, MAX_PAYLOAD } from "../../storage/journal/format.js";
 import {
   encodeEntry,
   encodeKey,
+  entryNamed,
   nameAt,
   valueAt,
   type Value,
@@ -52,11 +54,18 @@ function inTurn<T>(table: Table, work: () => T): T {
 }
 
 function get(table: Table, key: string): Value | undefined {
-  const name = binaryString(encodeKey(key));
+  const name = encodeKey(key);
   return inTurn(table, () => {
-    const row = table.keyNames.indexOf(name);
-    return table.spans[row] ? valueAt(load(table, row), 0) : undefined;
+    let row = table.keyNames.indexOf(binaryString(name));
+    if (!table.spans[row]) row = otherRow(table, name);
+    if (table.spans[row]) return valueAt(load(table, row), 0);
   });
+}
+
+/** Another runtime may have stored the key under other bytes. */
+function otherRow(table: Table, name: Uint8Array): number {
+  const other = otherSpelling(name);
+  return other ? table.keyNames.indexOf(binaryString(other)) : -1;
 }
 
 function getJson(table: Table, key: string): unknown {
@@ -70,7 +79,13 @@ function getJson(table: Table, key: string): unknown {
 function put(table: Table, key: string, value?: Data): void {
   const entry = encodeEntry(key, value);
   if (entry.length > MAX_PAYLOAD) fail("RANGE", `one change holds ${MAX_PAYLOAD} bytes at most`);
-  inTurn(table, () => change(table, entry));
+  inTurn(table, () => {
+    // The other spelling's value shows only while this one has none, so no cut may leave that so.
+    if (value !== undefined) change(table, entry);
+    const row = otherRow(table, encodeKey(key));
+    if (table.spans[row]) change(table, entryNamed(nameAt(load(table, row), 0)));
+    if (value === undefined) change(table, entry);
+  });
 }
 
 /** Sorts by insertion, since Espruino's own sort can use up its stack. */

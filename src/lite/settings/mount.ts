@@ -1,7 +1,5 @@
 /** Finds the bank in force, and replays its records. docs/formats.md gives the reason for each rule. */
 
-import { crc32 } from "../../common/bytes.js";
-import { openHeader } from "../../storage/header.js";
 import {
   COMMITTED,
   JOURNAL_HEADER,
@@ -12,7 +10,7 @@ import {
 } from "../../storage/journal/format.js";
 import { entryEnd, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
 import { SECTOR } from "../../storage/sizes.js";
-import { holdsPartOf, refuseOtherData } from "../store.js";
+import { headerAt, holdsPartOf, refuseOtherData } from "../store.js";
 import type { Run } from "../scanner.js";
 import { isErased, readSteady } from "../transfers.js";
 import { bankScanner, headerFor, noteEntry, rowFor, type Table } from "./table.js";
@@ -29,6 +27,7 @@ interface Bank {
 
 /** It writes nothing. */
 export function mount(table: Table): void {
+  table.device.sawTag = false;
   const first = readBank(table, table.regionStart);
   const second = readBank(table, table.regionStart + table.bankSize);
   const firstWins =
@@ -51,16 +50,13 @@ export function mount(table: Table): void {
   if (exists) {
     noteBlankMark(table, bank, OPENED);
     replayBank(table);
-  } else if (!bank.generation && !table.wiped && !isUnused(table)) refuseOtherData();
+  } else if (!bank.generation && !table.wiped && !isUnused(table)) refuseOtherData(table.device);
 }
 
 function readBank(table: Table, bankAt: number): Bank {
-  const open = (bytes: Uint8Array) =>
-    openHeader(bytes, SETTINGS_MAGIC, table.regionSize / SECTOR, crc32);
+  const open = (offset: number) => headerAt(table.device, bankAt + offset, JOURNAL_HEADER, SETTINGS_MAGIC, table.regionSize / SECTOR);
+  const view = open(0) || open(table.copyAt);
   const front = readSteady(table.device, bankAt, RECORDS_START);
-  const view =
-    open(front.subarray(0, JOURNAL_HEADER)) ||
-    open(readSteady(table.device, bankAt + table.copyAt, JOURNAL_HEADER));
   // A bank is spoiled only while its mark reads blank, so a second byte outweighs that.
   const begun = front[OPENED] !== 0xff && (front[SPOILED] & front[SPOILED + 1]) === 0xff;
   const trusted = !!view && (begun || front[OPENED + 1] !== 0xff);

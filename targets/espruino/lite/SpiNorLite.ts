@@ -15,19 +15,6 @@ const FILLER = 32;
 /** By select pin, so that handles from an earlier `connect` learn what later ones have written. */
 const devices: Record<string, Device> = {};
 
-function newDevice(): Device {
-  const device = {
-    pauseFor: (us: number) => {
-      for (const end = getTime() + us / 1e6; getTime() < end; );
-    },
-  } as Device;
-  // save() keeps an image of RAM that will be out of date. The command line emits the other event.
-  const forget = () => (device.user = undefined);
-  E.on("kill", forget);
-  E.on("spiNorChanged", forget);
-  return device;
-}
-
 /** Opens the chip on `spi`. `select` is an Espruino Pin, or a pin number. */
 export function connect(spi: Spi, select: unknown, options?: ChipOptions): Flash {
   if (!spi || !spi.send || select === undefined) fail("ARGUMENT", "give an SPI port and a select pin");
@@ -37,8 +24,11 @@ export function connect(spi: Spi, select: unknown, options?: ChipOptions): Flash
   const put = process.env.BOARD.startsWith("ESP8266") ? exchange : (spi.write.bind(spi) as unknown as Exchange);
   const filler = new Uint8Array(FILLER);
   const key = pin as unknown as string;
-  const device = (devices[key] = devices[key] || newDevice());
+  const device = (devices[key] = devices[key] || ({} as Device));
 
+  device.pauseFor = (us) => {
+    for (const end = getTime() + us / 1e6; getTime() < end; );
+  };
   // Each frame is one call of the port, so that not even Ctrl-C can leave the chip selected.
   device.sendFrame = (frame) => put(frame, pin);
   device.askAt = (opcode, at, length) =>
