@@ -16,7 +16,7 @@ import { figure, section } from "./report.js";
 const CHIP = "LE25S161";
 const TURN_TARGET = 10;
 
-async function runJob(firmware, job, withBareCalls, options) {
+export async function runJob(firmware, job, withBareCalls, options) {
   const host = await rig(CHIP);
   const details = await JOBS[job].prepare?.(host.flash, host.chip);
   const chip = new EmulatedChip(CHIP, { image: host.chip.peek(0, 0x40000) });

@@ -7,6 +7,7 @@ import { figure, section } from "./report.js";
 
 /** Each is measured above the bare app, unless it names another. */
 const ROWS = [
+  { app: "lite", title: "the lite edition: driver, log and settings", atMost: 120 },
   { app: "driver", title: "the driver and the four chips" },
   { app: "settings", title: "with the settings" },
   { app: "log", title: "with the log" },

@@ -2,7 +2,7 @@ import { PORTABLE } from "./entry-points.js";
 
 /**
  * The entry points of each edition. An app uses one edition, so each is bundled apart, and holds
- * only as much of the code that they share as it uses. Every entry point needs a file in
+ * only as much of the code that they share as it uses. Each of the full edition needs a file in
  * manifests/lean/, named as test/engines/moddable-manifests.test.js expects.
  */
 export const FULL = {
@@ -16,4 +16,7 @@ export const FULL = {
   "spi-nor/moddable/verify": "targets/moddable/verify.js",
 };
 
-export const LITE = {};
+export const LITE = {
+  "spi-nor/lite": "src/lite/index.js",
+  "spi-nor/moddable/lite": "targets/moddable/lite.js",
+};

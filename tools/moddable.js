@@ -1,5 +1,6 @@
 import { isAbsolute, posix } from "node:path";
 import { lib } from "./entry-points.js";
+import { foldChips } from "./lite/fold.js";
 import { FULL, LITE } from "./moddable-entry-points.js";
 import { arrowFunctions } from "./moddable/arrows.js";
 import { inlineConstants } from "./moddable/constants.js";
@@ -44,6 +45,7 @@ const edition = (entries, folder, output) => ({
   external: (specifier) => !specifier.startsWith(".") && !isAbsolute(specifier),
   plugins: [
     nativeFunctions(`${folder}/native`),
+    foldChips,
     withoutDate,
     inlineConstants,
     bareSpecifiers,

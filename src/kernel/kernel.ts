@@ -26,7 +26,7 @@ export const UNCHECKED = 1 << 25;
 /** The most bytes of one write or record, and of one read of a blank check. */
 export const MOST_WRITTEN = 256;
 export const MOST_READ = 512;
-/** Microseconds between two polls of a program. */
+/** Microseconds between two polls of a program, where the kernel is not native. */
 export const POLL_PAUSE = 20;
 
 /** A run is the offset at which it ends, plus that of its last record shifted by this. */

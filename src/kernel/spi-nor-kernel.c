@@ -5,7 +5,7 @@
 enum { DONE, DIFFERS, NO_TRACE, LATCH_KEPT, TIMED_OUT, NO_LATCH, ABSENT };
 enum { ADDRESS_MASK = 0xffffff, CLAIMED = 1 << 24, UNCHECKED = 1 << 25 };
 enum { READ_STATUS = 0x05, WRITE_ENABLE = 0x06, READ_ID = 0x9f };
-enum { BUSY = 0x01, LATCH = 0x02, POLL_PAUSE = 20 };
+enum { BUSY = 0x01, LATCH = 0x02 };
 
 /* The records of docs/formats.md. */
 enum { MARKER = 0xa5, SALT_MASK = 0x3fffffff, CRC_SIZE = 4, SIZE_KNOWN = 6 };
@@ -65,7 +65,7 @@ static int compare(SpiNorKernel *kernel, uint32_t address, const uint8_t *wanted
 
 static int program(SpiNorKernel *kernel, uint32_t address, const uint8_t *data, int length, int openStatus)
 {
-	uint32_t status, waited = 0;
+	uint32_t status, polls = 0;
 
 	command(kernel, WRITE_ENABLE, 0);
 	status = command(kernel, READ_STATUS, 1);
@@ -79,10 +79,9 @@ static int program(SpiNorKernel *kernel, uint32_t address, const uint8_t *data, 
 		kernel->wire[4 + i] = data[i];
 	spiNorKernelFrame(kernel, 4 + length, 0);
 
-	for (; (status = command(kernel, READ_STATUS, 1)) & BUSY; waited += POLL_PAUSE) {
-		if (waited > kernel->facts.longestProgram)
+	while ((status = command(kernel, READ_STATUS, 1)) & BUSY) {
+		if (polls++ > kernel->facts.mostPolls)
 			return status == 0xff ? ABSENT : TIMED_OUT;
-		spiNorKernelPause(kernel, POLL_PAUSE);
 	}
 	/* Some chips clear the latch a moment late. */
 	return status & LATCH && command(kernel, READ_STATUS, 1) & LATCH ? LATCH_KEPT : DONE;

@@ -15,7 +15,10 @@ enum {
 };
 
 typedef struct {
-	uint32_t jedecId, pageSize, programOpcode, longestProgram, readOpcode, readHead, statusHigh;
+	uint32_t jedecId, pageSize, programOpcode;
+	/* The kernel has no clock. So its port turns the longest time of a program into a count of polls. */
+	uint32_t mostPolls;
+	uint32_t readOpcode, readHead, statusHigh;
 } SpiNorFacts;
 
 typedef struct {
@@ -27,11 +30,10 @@ typedef struct {
 } SpiNorKernel;
 
 /*
- * Each runtime supplies these two. A frame that fails may leave by longjmp. Otherwise its reply,
+ * Each runtime supplies this. A frame that fails may leave by longjmp. Otherwise its reply,
  * and that of each later frame of the call, must be zeros, which end every loop here.
  */
 void spiNorKernelFrame(SpiNorKernel *kernel, int sendLength, int replyLength);
-void spiNorKernelPause(SpiNorKernel *kernel, int microseconds);
 
 int spiNorKernelWrite(SpiNorKernel *kernel, uint32_t address, int length, int openStatus);
 /* The body is at `data + SPI_NOR_BODY`, and the record is a short one. */

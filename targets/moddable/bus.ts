@@ -5,6 +5,7 @@ import {
   beginFrame,
   createWindow,
   endFrame,
+  nativeKernel,
   readFrame,
   readNew,
   transferFrame,
@@ -132,6 +133,7 @@ export function spiBus(options: SpiOptions): Bus & Port {
     beginFrame,
     readFrame,
     endFrame,
+    nativeKernel,
     close,
   };
   try {

@@ -3,6 +3,8 @@
  * in C (native/spi-nor-port.c), where cutting a transfer into pieces allocates nothing.
  */
 
+import type { Kernel } from "../../src/kernel/kernel.js";
+
 import type { Pin } from "../../src/hal/index.js";
 
 /** The calls of `embedded:io/spi` that the port makes. On a board, `buffer` is a host buffer. */
@@ -101,4 +103,9 @@ export function readNew(this: Port, head: Uint8Array, length: number): Uint8Arra
   const bytes = new Uint8Array(length);
   transferFrame.call(this, head, undefined, bytes);
   return bytes;
+}
+
+/** The kernel over this port. Only a board has one, and only in C (native/spi-nor-kernel-port.c). */
+export function nativeKernel(this: Port): Kernel | undefined {
+  return undefined;
 }

@@ -102,13 +102,9 @@ describe("the Moddable manifests", () => {
     });
   }
 
-  for (const entry of Object.keys(LITE)) {
-    it(`manifests/lean/${manifestName(entry)} has ${entry}, and none of the full edition`, () => {
-      const app = lean(manifestName(entry));
-      assertPreloads([entry], app);
-      assert.ok(!app.modules.has("spi-nor/internal/driver/core"));
-    });
-  }
+  it("manifests/lean/lite.json has the lite edition, and none of the full one", () => {
+    assertHasOnly(Object.keys(LITE), lean("lite.json"));
+  });
 
   for (const entry of WITH_OWN_MANIFEST) {
     it(`manifests/${manifestName(entry)} gives all that it gave when released`, () => {

@@ -59,5 +59,9 @@ export const nativeFiles = {
     for (const file of readdirSync(FOLDER)) {
       this.emitFile({ type: "asset", fileName: `native/${file}`, source: source(file) });
     }
+    for (const file of ["spi-nor-kernel.c", "spi-nor-kernel.h"]) {
+      const text = readFileSync(new URL(`../../src/kernel/${file}`, import.meta.url), "utf8");
+      this.emitFile({ type: "asset", fileName: `native/${file}`, source: text });
+    }
   },
 };

@@ -1,6 +1,6 @@
 /** SpiNorNative: loads the kernel's Thumb code. Either edition uses it where it is present. */
 
-import { MOST_WRITTEN, type Facts, type Kernel } from "../../../src/kernel/kernel.js";
+import { MOST_WRITTEN, POLL_PAUSE, type Facts, type Kernel } from "../../../src/kernel/kernel.js";
 import type { Spi } from "../connect.js";
 import {
   BLANK_AT,
@@ -18,6 +18,7 @@ const BOARDS = "PICO_R1_3 ESPRUINOWIFI PUCKJS PUCKJS_MINIMAL PIXLJS MDBT42Q JOLT
 
 /** The words that `port` starts with: the firmware's table, and the facts. */
 const PORT_WORDS = 8;
+const MOST_POLLS = 4;
 const DATA_AT = PORT_AT + 4 * PORT_WORDS;
 const WIRE_AT = DATA_AT + MOST_WRITTEN;
 
@@ -36,7 +37,10 @@ export function open(spi: Spi, select: unknown, facts: Facts): Kernel | undefine
     const bytes = new Uint8Array(buffer, at);
     return bytes.set.bind(bytes);
   };
-  new Int32Array(buffer, PORT_AT).set([table].concat(facts));
+  const words = new Int32Array(buffer, PORT_AT, PORT_WORDS);
+  words.set([table].concat(facts));
+  // The firmware takes several times that pause for a poll.
+  words[MOST_POLLS] /= POLL_PAUSE;
   // In the order of port.c's list.
   [
     code,

@@ -66,13 +66,6 @@ void spiNorKernelFrame(SpiNorKernel *kernel, int sendLength, int replyLength)
 	firmware->unlock(reply);
 }
 
-/* A poll takes the firmware longer than any pause that the kernel asks for. */
-void spiNorKernelPause(SpiNorKernel *kernel, int microseconds)
-{
-	(void)kernel;
-	(void)microseconds;
-}
-
 static int lengthOf(JsVar *array)
 {
 	return toInteger(port.firmware->getField(array, "length", 0));

@@ -21,6 +21,7 @@
 		#define SPI_NOR_LONGEST_READ 1024
 	#endif
 #elif defined(__ets__)
+	#define SPI_NOR_ESP8266 1
 	#define SPI_NOR_PLATFORM "esp8266"
 	#define SPI_NOR_LONGEST_READ 64
 #elif defined(nrf52)

@@ -129,8 +129,16 @@ static void driveSelect(xsMachine *the, xsIntegerValue level)
 	xsmcCall_noResult(VAR_SELECT, xsID_write, &VAR_SPARE, NULL);
 }
 
+#if SPI_NOR_ESP8266
+void system_soft_wdt_feed(void);
+#endif
+
 static void selectChip(xsMachine *the, SpiNorPort *port)
 {
+#if SPI_NOR_ESP8266
+	/* Its watchdog is always on, and a blocking call can take seconds. */
+	system_soft_wdt_feed();
+#endif
 	if (!port->hasGpioSelect)
 		return;
 	flush(the);
