@@ -57,7 +57,11 @@ async function runRow(row, { plain, ...options }) {
     var row = rows.${row};
     rows = undefined;
     ${SETUP} row(require("SpiNorLite").connect(SPI1, A8)).then(finish, failed);`;
-  const { figures } = runOnBoard(script, { ...options, chip, requires: modulesFor(ROWS[row], plain) });
+  const { figures } = runOnBoard(script, {
+    ...options,
+    chip,
+    requires: modulesFor(ROWS[row], plain),
+  });
   if (chip.breaches.length) throw new Error(`${row}: ${chip.breaches[0].message}`);
   return figures;
 }
@@ -73,18 +77,30 @@ async function keptBlocks({ board, plain }) {
 
 export async function benchLite({ board = "PICO_R1_3", rows = Object.keys(ROWS), plain, profile }) {
   if (!firmwareOf(board)) return console.log(`\n${whySkipped(board)}`);
-  section(`${BOARDS[board].title}, emulated: lite ${plain ? "without" : "with"} the kernel, in millions`);
+  section(
+    `${BOARDS[board].title}, emulated: lite ${plain ? "without" : "with"} the kernel, in millions`,
+  );
   let mostStack = 0;
   for (const row of rows) {
     for (const [name, measured] of Object.entries(await runRow(row, { board, plain, profile }))) {
       const { title, per = 1, ...limits } = FIGURES[name];
-      against(title, measured.instructions / per / 1e6, "M", guarded(plain ? (limits.plain ?? {}) : limits));
+      against(
+        title,
+        measured.instructions / per / 1e6,
+        "M",
+        guarded(plain ? (limits.plain ?? {}) : limits),
+      );
       if (measured.profile) printProfile(measured.profile);
       mostStack = Math.max(mostStack, measured.stack);
     }
   }
   figure("C stack", mostStack, "bytes");
-  against("driver and log: memory kept", await keptBlocks({ board, plain }), "blocks", guarded(KEPT_BLOCKS));
+  against(
+    "driver and log: memory kept",
+    await keptBlocks({ board, plain }),
+    "blocks",
+    guarded(KEPT_BLOCKS),
+  );
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {

@@ -25,13 +25,24 @@ const FLAGS = [
 /** Of all that decides the code, but for the compiler. */
 export function digestOfSources() {
   const texts = SOURCES.map((path) => readFileSync(inProject(path), "utf8").replaceAll("\r", ""));
-  return createHash("sha256").update(JSON.stringify([FLAGS, texts])).digest("hex");
+  return createHash("sha256")
+    .update(JSON.stringify([FLAGS, texts]))
+    .digest("hex");
 }
 
 function compile(folder) {
-  const tool = (name, ...given) => execFileSync(`arm-none-eabi-${name}`, given, { encoding: "utf8" });
+  const tool = (name, ...given) =>
+    execFileSync(`arm-none-eabi-${name}`, given, { encoding: "utf8" });
   const [elf, binary] = [join(folder, "kernel.elf"), join(folder, "kernel.bin")];
-  tool("gcc", ...FLAGS, `-I${inProject("src/kernel")}`, `-T${inProject(SCRIPT)}`, ...C_FILES.map(inProject), "-o", elf);
+  tool(
+    "gcc",
+    ...FLAGS,
+    `-I${inProject("src/kernel")}`,
+    `-T${inProject(SCRIPT)}`,
+    ...C_FILES.map(inProject),
+    "-o",
+    elf,
+  );
   tool("objcopy", "--output-target=binary", elf, binary);
   const symbols = tool("nm", "--print-size", elf);
   const symbol = (name) => {
@@ -45,7 +56,9 @@ function moduleFor({ code, symbol }) {
   const [portAt, portSize] = symbol("port");
   if (portAt !== code.length) throw new Error("the port does not follow the code");
   // The lowest bit of an address says that the code is Thumb.
-  const entries = ENTRIES.map((name) => `export const ${name.toUpperCase()}_AT = ${symbol(name)[0] | 1};`);
+  const entries = ENTRIES.map(
+    (name) => `export const ${name.toUpperCase()}_AT = ${symbol(name)[0] | 1};`,
+  );
   return `/** Made by \`npm run build:kernel\`, from port.c and src/kernel. */
 
 export const SOURCES_SHA256 = "${digestOfSources()}";

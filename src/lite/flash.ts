@@ -85,7 +85,8 @@ export function openDevice(device: Device, options: ChipOptions, makeKernel?: Ma
       const data = given instanceof Uint8Array ? given : toBytes(given, "data");
       const length = data.length;
       // The whole check would add a fifth to the time of a page.
-      if (address >>> 0 !== address || address + length > size) checkRange(size, address, length, 1);
+      if (address >>> 0 !== address || address + length > size)
+        checkRange(size, address, length, 1);
       takeTurn(device);
       const outcome = length && program(device, address, data);
       if (outcome && !took(device, outcome)) giveUp(device);

@@ -40,7 +40,7 @@ export function plainKernel(device: Device): Kernel {
       return sameBytes(found, data) ? DONE : compareAgain(device, address, data);
     },
     checkBlank: (address, length) => {
-      for (let done = 0, doubts = 0; done < length; ) {
+      for (let done = 0, doubts = 0; done < length;) {
         const found = read(device, address + done, Math.min(length - done, MOST_READ));
         if (isBlank(found, 0, found.length)) {
           done += MOST_READ;
@@ -89,9 +89,18 @@ export function logRecord(id: number, fields: number, body: Uint8Array): Uint8Ar
 export function plainRun(bytes: Uint8Array, at: number, place: number, framing: Framing): number {
   const checkedFrom = framing.checkedFrom;
   let run = 0;
-  for (let end, view; bytes[at] === MARKER && (end = at + framing.sizeOf(bytes, at)) <= bytes.length; at = end) {
+  for (
+    let end, view;
+    bytes[at] === MARKER && (end = at + framing.sizeOf(bytes, at)) <= bytes.length;
+    at = end
+  ) {
     view = view || viewOf(bytes);
-    if (crc32(bytes, at + checkedFrom, end - 4) ^ view.getInt32(end - 4) ^ ((place + at) % SALT_RANGE)) break;
+    if (
+      crc32(bytes, at + checkedFrom, end - 4) ^
+      view.getInt32(end - 4) ^
+      ((place + at) % SALT_RANGE)
+    )
+      break;
     run = (at << LAST_SHIFT) | end;
     if (checkedFrom !== LOG_CHECKED_FROM || !(bytes[at + FLAGS] & SHORT)) break;
   }

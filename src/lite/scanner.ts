@@ -38,7 +38,14 @@ export type Scanner = () => Run | Damage | void;
  * Finds the records from `base + offset` to `base + limit`, whose places are `origin` plus their
  * offsets. After anything else the search goes on at the next MARKER, so nothing more is lost.
  */
-export function scanner(device: Device, framing: Framing, base: number, origin: number, offset: number, limit: number): Scanner {
+export function scanner(
+  device: Device,
+  framing: Framing,
+  base: number,
+  origin: number,
+  offset: number,
+  limit: number,
+): Scanner {
   let window: Uint8Array;
   /** How far the window is used up. At 0 it is read anew. */
   let at = 0;
@@ -52,7 +59,9 @@ export function scanner(device: Device, framing: Framing, base: number, origin: 
       if (!at) window = read(device, base + offset, Math.min(length, limit - offset));
       const windowAt = offset;
       const runStart = at;
-      const run = device.kernel.runAt(window, at, origin + offset, framing.checkedFrom) || plainRun(window, at, origin + offset, framing);
+      const run =
+        device.kernel.runAt(window, at, origin + offset, framing.checkedFrom) ||
+        plainRun(window, at, origin + offset, framing);
       at = run & END_MASK;
       if (run) return { window, windowAt, runStart, lastAt: run >> LAST_SHIFT, runEnd: at };
       offset += runStart;

@@ -33,7 +33,13 @@ export function refuseOtherData(device: Device): never {
 }
 
 /** The fields of the header at this address, if it is whole. */
-export function headerAt(device: Device, address: number, length: number, magic: number, sectors: number): DataView | void {
+export function headerAt(
+  device: Device,
+  address: number,
+  length: number,
+  magic: number,
+  sectors: number,
+): DataView | void {
   for (let readings = 0; readings < HEADER_READINGS; readings++) {
     const bytes = read(device, address, length);
     const view = openHeader(bytes, magic, sectors, crc32);

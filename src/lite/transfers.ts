@@ -6,7 +6,15 @@ import { FAST_READ, WRITE_DISABLE } from "../driver/opcodes.js";
 import { CLAIMED, DIFFERS, DONE, LATCH_KEPT, NO_TRACE, TIMED_OUT } from "../kernel/kernel.js";
 import { PAGE, SECTOR } from "../storage/sizes.js";
 import { ERASE, LONGEST_ERASE, PROTECTION_BITS } from "./chips.js";
-import { awaitLatch, awaitReady, checkPresent, enableWrite, noChip, stillBusy, type Device } from "./device.js";
+import {
+  awaitLatch,
+  awaitReady,
+  checkPresent,
+  enableWrite,
+  noChip,
+  stillBusy,
+  type Device,
+} from "./device.js";
 
 /** Gives what may be a view of a longer buffer. */
 export function read(device: Device, address: number, length: number): Uint8Array {
@@ -56,7 +64,10 @@ export function giveUp(device: Device): never {
   if (!device.ignored) fail("VERIFY", "the flash is worn, or not erased");
   device.sendFrame([WRITE_DISABLE]);
   // A chip gives no other sign that it has refused a change to a protected area.
-  fail(device.askStatus() & PROTECTION_BITS ? "PROTECTED" : "VERIFY", "the chip ignores writes: is it locked?");
+  fail(
+    device.askStatus() & PROTECTION_BITS ? "PROTECTED" : "VERIFY",
+    "the chip ignores writes: is it locked?",
+  );
 }
 
 export function write(device: Device, address: number, data: Uint8Array): boolean {

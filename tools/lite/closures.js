@@ -22,7 +22,10 @@ export const encloseState = pass((source, name) => {
   const dropFirst = (callee, [first, second]) => {
     const start = source.code.indexOf("(", callee.end) + 1;
     const brackets = first.start - start;
-    source.text.remove(start, second ? source.code.indexOf(",", first.end) + 1 : first.end + brackets);
+    source.text.remove(
+      start,
+      second ? source.code.indexOf(",", first.end) + 1 : first.end + brackets,
+    );
   };
 
   for (const node of source.nodes("Identifier").filter(isState)) {
@@ -31,7 +34,8 @@ export const encloseState = pass((source, name) => {
     if (parent.object === node && !parent.computed) {
       fields.add(parent.property.name);
       source.replace(parent, variableFor(parent.property.name));
-    } else if (parent.arguments?.[0] === node && isMethod(parent.callee)) dropFirst(parent.callee, parent.arguments);
+    } else if (parent.arguments?.[0] === node && isMethod(parent.callee))
+      dropFirst(parent.callee, parent.arguments);
     else throw new Error(`${name} escapes in ${source.code.slice(...parent.range)}`);
   }
   for (const method of methods) dropFirst(method.id, method.params);
@@ -53,6 +57,9 @@ export const encloseState = pass((source, name) => {
   const variables = [...given, ...[...fields].map(variableFor)];
   source.replace(declarator, variables.join(", "));
   source.text.update(source.parent(declarator).start, declarator.start, "var ");
-  source.prependTo(source.ancestors(declarator).find(isFunction), methods.map((node) => source.of(node)).join("\n"));
+  source.prependTo(
+    source.ancestors(declarator).find(isFunction),
+    methods.map((node) => source.of(node)).join("\n"),
+  );
   for (const method of methods) source.replace(method, "");
 });

@@ -27,7 +27,13 @@ export const LITE = {
 const SOURCES = ["src", "targets/espruino"];
 const NATIVE = { SpiNorNative: "targets/espruino/kernel/index.js" };
 
-const LOWERINGS = [dropFreezing, inlineConstants, lowerNewSyntax, lowerLoopsWithJumps, borrowArrayMethods];
+const LOWERINGS = [
+  dropFreezing,
+  inlineConstants,
+  lowerNewSyntax,
+  lowerLoopsWithJumps,
+  borrowArrayMethods,
+];
 const PASSES = [
   ...LOWERINGS,
   aliasBuiltIns,
@@ -48,7 +54,9 @@ function bundleOf(modules, passes) {
     async load(id) {
       if (id !== input) return null;
       const lines = Object.entries(modules).map(async ([module, path]) => {
-        const names = Object.keys(await import(lib(path))).map((name) => `${name} as ${module}$${name}`);
+        const names = Object.keys(await import(lib(path))).map(
+          (name) => `${name} as ${module}$${name}`,
+        );
         return `export { ${names} } from ${JSON.stringify(lib(path))};`;
       });
       return (await Promise.all(lines)).join("\n");
@@ -59,18 +67,31 @@ function bundleOf(modules, passes) {
       const code = passes.reduce((text, pass) => pass(text), chunk.code);
       const program = new Program(code);
       const exports = Object.fromEntries(Object.keys(modules).map((name) => [name, {}]));
-      for (const [joined, value] of program.exports) exports[joined.split("$")[0]][joined.split("$")[1]] = value;
+      for (const [joined, value] of program.exports)
+        exports[joined.split("$")[0]][joined.split("$")[1]] = value;
       const release = `v${createHash("sha256").update(code).digest("hex").slice(0, 4)}`;
       const minifier = new Minifier(code, internalNames(SOURCES), declaredTypes(SOURCES));
       for (const module of assignHomes(exports, (users) => users.length > 1 && home)) {
         if (!modules[module.name]) continue;
-        const source = renameByUse(await minifier.minify(module.name, link(program, module, release)));
-        for (const ending of [".min.js", ".js"]) this.emitFile({ type: "asset", fileName: module.name + ending, source });
-        this.emitFile({ type: "asset", fileName: `storage/${module.name}`, source: withRawStrings(tokenise(source)) });
+        const source = renameByUse(
+          await minifier.minify(module.name, link(program, module, release)),
+        );
+        for (const ending of [".min.js", ".js"])
+          this.emitFile({ type: "asset", fileName: module.name + ending, source });
+        this.emitFile({
+          type: "asset",
+          fileName: `storage/${module.name}`,
+          source: withRawStrings(tokenise(source)),
+        });
       }
     },
   };
-  return { input, treeshake: { moduleSideEffects: false }, plugins: [foldChips, plugin], output: { dir: "dist/espruino", format: "es" } };
+  return {
+    input,
+    treeshake: { moduleSideEffects: false },
+    plugins: [foldChips, plugin],
+    output: { dir: "dist/espruino", format: "es" },
+  };
 }
 
 const lite = bundleOf(LITE, PASSES);

@@ -9,6 +9,8 @@ export const foldChips = {
   async load(id) {
     if (id !== CHIPS) return null;
     const values = Object.entries(await import(pathToFileURL(id)));
-    return values.map(([name, value]) => `export const ${name} = ${JSON.stringify(value)};`).join("\n");
+    return values
+      .map(([name, value]) => `export const ${name} = ${JSON.stringify(value)};`)
+      .join("\n");
   },
 };

@@ -12,7 +12,10 @@ const BUSY = `append change checkRange encodeEntry encodeKey get inTurn load log
   plainKernel plainRun program put read scanner takeTurn toBytes toJson write`.split(/\s+/);
 
 /** Small functions that are written out wherever a busy one calls them. */
-const WRITTEN_OUT = "binaryString copyBytes crc32 enableWrite entryEnd program sameBytes sectorScanner viewOf".split(" ");
+const WRITTEN_OUT =
+  "binaryString copyBytes crc32 enableWrite entryEnd program sameBytes sectorScanner viewOf".split(
+    " ",
+  );
 
 /** Their closures outlive them, and would keep what is inside them in memory. */
 const LASTING = ["connect", "start"];
@@ -25,7 +28,8 @@ export const markHeat = pass((source) => {
   const isInBusy = (node) => [node, ...source.ancestors(node)].some((each) => isNamed(each, BUSY));
   for (const type of ["FunctionDeclaration", "FunctionExpression", "ArrowFunctionExpression"]) {
     for (const node of source.nodes(type))
-      if (node.body.type === "BlockStatement" && isInBusy(node)) source.text.appendLeft(node.body.start + 1, count);
+      if (node.body.type === "BlockStatement" && isInBusy(node))
+        source.text.appendLeft(node.body.start + 1, count);
   }
   for (const call of source.nodes("CallExpression")) {
     if (isNamed({ id: call.callee.name && call.callee }, WRITTEN_OUT) && isInBusy(call))
@@ -38,9 +42,16 @@ const nestSome = pass((source) => {
   const touched = [];
   for (const node of source.nodes("FunctionDeclaration")) {
     const uses = source.declaredBy(node)[0].references.map(({ identifier }) => identifier);
-    const isOwner = (other) => other !== node && other.type === node.type && uses.every((use) => contains(other, use));
+    const isOwner = (other) =>
+      other !== node && other.type === node.type && uses.every((use) => contains(other, use));
     const owner = uses.length && source.parent(node).body.find?.(isOwner);
-    if (!owner || touched.some((other) => [node, owner].some((it) => contains(it, other) || contains(other, it)))) continue;
+    if (
+      !owner ||
+      touched.some((other) =>
+        [node, owner].some((it) => contains(it, other) || contains(other, it)),
+      )
+    )
+      continue;
     // `plainKernel` runs only where there is no native one, and what it holds is not busy for that.
     const isCold = !isNamed(owner, [...BUSY, ...LASTING]) || isNamed(owner, ["plainKernel"]);
     if (!isCold) continue;
@@ -51,6 +62,6 @@ const nestSome = pass((source) => {
 });
 
 export function nestFunctions(code) {
-  for (let before; before !== code; ) [before, code] = [code, nestSome(code)];
+  for (let before; before !== code;) [before, code] = [code, nestSome(code)];
   return code;
 }

@@ -7,7 +7,10 @@
 export function link(program, module, release) {
   const statements = program.parts
     .filter(({ owner }) => module.holds.has(owner))
-    .map(({ node }) => `${node.type === "VariableDeclarator" ? "var " : ""}${program.source.of(node)};`);
+    .map(
+      ({ node }) =>
+        `${node.type === "VariableDeclarator" ? "var " : ""}${program.source.of(node)};`,
+    );
   const exported = Object.entries(module.exports);
   const namesOf = (declarations) => declarations.map(({ name }) => name);
 

@@ -7,13 +7,19 @@ import { contains, mentionsOf, pass } from "../espruino/syntax.js";
 
 /** E is Espruino's own. */
 const LETTERS = [..."abcdefghijklmnopqrstuvwxyzABCDFGHIJKLMNOPQRSTUVWXYZ$_"];
-const NAMES = [...LETTERS, ...LETTERS.map((letter) => `q${letter}`), ...LETTERS.map((letter) => `z${letter}`)];
+const NAMES = [
+  ...LETTERS,
+  ...LETTERS.map((letter) => `q${letter}`),
+  ...LETTERS.map((letter) => `z${letter}`),
+];
 
 /** True if `outer` could not be reached from somewhere if `inner` had its name. */
 function wouldHide(inner, outer) {
   const { block } = inner.scope.variableScope;
   if (block === outer.scope.variableScope.block) return true;
-  return contains(outer.scope.block, block) && mentionsOf(outer).some((node) => contains(block, node));
+  return (
+    contains(outer.scope.block, block) && mentionsOf(outer).some((node) => contains(block, node))
+  );
 }
 
 export const renameByUse = pass((source) => {

@@ -83,7 +83,8 @@ function start(
     get cursor() {
       // A chip that is asleep stays so, unless the cursor has to be read anew.
       const device = ring.device;
-      if (!device.user || device.knownIn !== HOST.era || device.current[offset] !== ring.identity) refresh(ring);
+      if (!device.user || device.knownIn !== HOST.era || device.current[offset] !== ring.identity)
+        refresh(ring);
       return ring.uploaded;
     },
   };

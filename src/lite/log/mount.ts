@@ -153,7 +153,7 @@ function survey(ring: Ring, sequence: number, limit?: number): Survey {
   const pageMap = readSteady(ring.device, addressOf(ring, sequence) + HEADER_SIZE, MAP_SIZE);
   const found: Survey = { sequence, pageMap, recordCount: 0, lastEnd: RECORDS_START, suspect: 0 };
   const next = sectorScanner(ring, sequence, RECORDS_START, limit || limitOf(ring, sequence));
-  for (let run; (run = next()); ) {
+  for (let run; (run = next());) {
     const end = run.windowAt + run.runEnd;
     if (run.window) {
       const flags = run.window[run.lastAt + FLAGS];

@@ -6,7 +6,15 @@ import { fromJson } from "../../common/json.js";
 import { decodeText } from "../../common/text.js";
 import { checkType, flagOf, optionalCallback, optionsOf } from "../../common/values.js";
 import { viewOf } from "../../storage/header.js";
-import { DATA, FRAMING, kindOf, LONG_DATA, RECORDS_START, SHORT, SHORT_DATA } from "../../storage/log/format.js";
+import {
+  DATA,
+  FRAMING,
+  kindOf,
+  LONG_DATA,
+  RECORDS_START,
+  SHORT,
+  SHORT_DATA,
+} from "../../storage/log/format.js";
 import type { DataAs } from "../../storage/log/read.js";
 import type { LogRecord } from "../../storage/log/walk.js";
 import { SECTOR } from "../../storage/sizes.js";
@@ -28,7 +36,11 @@ export interface LogRange<As extends keyof DataAs = "bytes"> {
  * The turn is handed back around the callbacks, so they may make any call. They are called from
  * this very function, since on a small board they need the stack.
  */
-export function forEach(ring: Ring, visit: (record: LogRecord<never>) => unknown, given?: LogRange<keyof DataAs>): void {
+export function forEach(
+  ring: Ring,
+  visit: (record: LogRecord<never>) => unknown,
+  given?: LogRange<keyof DataAs>,
+): void {
   const range = optionsOf(given, "range");
   const as = range.as || "bytes";
   const onDamage = optionalCallback(range.onDamage, "onDamage");
@@ -72,10 +84,15 @@ export function forEach(ring: Ring, visit: (record: LogRecord<never>) => unknown
     let reached = Math.max(origin, low);
     inDamage = false;
     // Records can only be found forwards. To go backwards, each is a piece of its own.
-    const pieces = baseTime === undefined ? [] : backwards ? recordStarts(ring, sequence, limit) : [RECORDS_START];
+    const pieces =
+      baseTime === undefined
+        ? []
+        : backwards
+          ? recordStarts(ring, sequence, limit)
+          : [RECORDS_START];
     for (let from; (from = pieces.pop()); limit = from) {
       const next = sectorScanner(ring, sequence, from, limit);
-      for (let run; (run = next()); ) {
+      for (let run; (run = next());) {
         const base = origin + run.windowAt;
         if (!run.window) {
           report(base);
@@ -89,8 +106,15 @@ export function forEach(ring: Ring, visit: (record: LogRecord<never>) => unknown
           const fields = view.getInt32(at + 2);
           stop = at + FRAMING.sizeOf(bytes, at);
           if (id < low || id > high || !(fields & SHORT || kindOf(fields) === DATA)) continue;
-          const time = fields & SHORT ? (baseTime as number) + (fields >> 2) : view.getFloat64(at + SHORT_DATA);
-          let data: unknown = copyBytes(bytes, at + (fields & SHORT ? SHORT_DATA : LONG_DATA), stop - 4);
+          const time =
+            fields & SHORT
+              ? (baseTime as number) + (fields >> 2)
+              : view.getFloat64(at + SHORT_DATA);
+          let data: unknown = copyBytes(
+            bytes,
+            at + (fields & SHORT ? SHORT_DATA : LONG_DATA),
+            stop - 4,
+          );
           if (as !== "bytes" && (data = decoded(id, data as Uint8Array)) === undefined) continue;
           if (visit({ id, time, data: data as never }) === false) return;
         }
@@ -100,7 +124,8 @@ export function forEach(ring: Ring, visit: (record: LogRecord<never>) => unknown
       }
     }
     // It has lost its headers, or a callback's appends have come round to it.
-    if ((baseTime === undefined && limit > RECORDS_START) || sequence < oldest(ring)) report(reached);
+    if ((baseTime === undefined && limit > RECORDS_START) || sequence < oldest(ring))
+      report(reached);
   }
   end(ring);
 }
@@ -108,8 +133,9 @@ export function forEach(ring: Ring, visit: (record: LogRecord<never>) => unknown
 function recordStarts(ring: Ring, sequence: number, limit: number): number[] {
   const starts = [RECORDS_START];
   const next = sectorScanner(ring, sequence, RECORDS_START, limit);
-  for (let run; (run = next()); )
+  for (let run; (run = next());)
     if (run.window)
-      for (let at = run.runStart; at < run.runEnd; at += FRAMING.sizeOf(run.window, at)) starts.push(run.windowAt + at);
+      for (let at = run.runStart; at < run.runEnd; at += FRAMING.sizeOf(run.window, at))
+        starts.push(run.windowAt + at);
   return starts;
 }

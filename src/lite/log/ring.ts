@@ -121,7 +121,13 @@ export function toTry(ring: Ring, sequence: number): number {
 /** Whichever copy is whole, of the header in the sector where `sequence` belongs. */
 export function readHeader(ring: Ring, sequence: number): Header | void {
   for (const offset of [0, RECORDS_END]) {
-    const view = headerAt(ring.device, addressOf(ring, sequence) + offset, HEADER_SIZE, LOG_MAGIC, ring.sectorCount);
+    const view = headerAt(
+      ring.device,
+      addressOf(ring, sequence) + offset,
+      HEADER_SIZE,
+      LOG_MAGIC,
+      ring.sectorCount,
+    );
     if (view) return decodeHeader(view, offset > 0);
   }
 }

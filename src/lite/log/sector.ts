@@ -27,7 +27,10 @@ export function checkExpendable(ring: Ring, sequence: number, untouched?: boolea
   if (!ring.refuses) return;
   let isNeeded = false;
   end(ring);
-  forEach(ring, () => !(isNeeded = true), { fromId: ring.uploaded + 1, toId: (sequence - ring.sectorCount + 1) * SECTOR - 1 });
+  forEach(ring, () => !(isNeeded = true), {
+    fromId: ring.uploaded + 1,
+    toId: (sequence - ring.sectorCount + 1) * SECTOR - 1,
+  });
   if (!isNeeded || !untouched) begin(ring);
   if (isNeeded) fail("FULL", "the log is full");
 }

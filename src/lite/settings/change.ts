@@ -67,7 +67,7 @@ export function rewrite(table: Table, changedRow?: number, entry?: Uint8Array): 
   // A whole record from an earlier try at this bank would come into force with it.
   if (!eraseSectors(device, bank, bank + table.bankSize)) {
     const next = bankScanner(table, bank, generation);
-    for (let found; (found = next()); ) if (found.window) giveUp(device);
+    for (let found; (found = next());) if (found.window) giveUp(device);
   }
 
   let tail = RECORDS_START;

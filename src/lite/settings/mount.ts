@@ -54,7 +54,14 @@ export function mount(table: Table): void {
 }
 
 function readBank(table: Table, bankAt: number): Bank {
-  const open = (offset: number) => headerAt(table.device, bankAt + offset, JOURNAL_HEADER, SETTINGS_MAGIC, table.regionSize / SECTOR);
+  const open = (offset: number) =>
+    headerAt(
+      table.device,
+      bankAt + offset,
+      JOURNAL_HEADER,
+      SETTINGS_MAGIC,
+      table.regionSize / SECTOR,
+    );
   const view = open(0) || open(table.copyAt);
   const front = readSteady(table.device, bankAt, RECORDS_START);
   // A bank is spoiled only while its mark reads blank, so a second byte outweighs that.
@@ -76,7 +83,7 @@ function replayBank(table: Table): void {
   let loose = false;
   /** A record whose mark is blank counts only if another follows, which shows the mark to be damaged. */
   let unmarked: Run | undefined;
-  for (let run; (run = next()); ) {
+  for (let run; (run = next());) {
     if (!run.window) {
       // It may be a weak record, which would undo a change that it makes look needless.
       table.dirty = true;
@@ -95,7 +102,11 @@ function replayBank(table: Table): void {
 /** The full edition puts several entries in one record. */
 function replay(table: Table, record: Run): void {
   const bytes = record.window;
-  for (let at = record.runStart + PAYLOAD, end; (end = entryEnd(bytes, at)) <= record.runEnd - 4; at = end) {
+  for (
+    let at = record.runStart + PAYLOAD, end;
+    (end = entryEnd(bytes, at)) <= record.runEnd - 4;
+    at = end
+  ) {
     const entry = bytes.subarray(at, end);
     noteEntry(table, rowFor(table, entry), entry, table.bank + record.windowAt + at);
   }

@@ -3,7 +3,12 @@
 import { crc32 } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { binaryString } from "../../common/text.js";
-import { encodeHeader, FRAMING, RECORD_OVERHEAD, RECORDS_START } from "../../storage/journal/format.js";
+import {
+  encodeHeader,
+  FRAMING,
+  RECORD_OVERHEAD,
+  RECORDS_START,
+} from "../../storage/journal/format.js";
 import { DELETED, nameAt, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
 import { SECTOR } from "../../storage/sizes.js";
 import type { Device } from "../device.js";

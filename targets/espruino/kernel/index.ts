@@ -28,7 +28,8 @@ const copies: Record<string, string> = {};
 export function open(spi: Spi, select: unknown, facts: Facts): Kernel | undefined {
   const table = process.env.EXPTR;
   if (!table || !BOARDS.split(" ").includes(process.env.BOARD)) return;
-  const code = copies[select as string] || E.toFlatString(atob(THUMB_BASE64), { data: 0, count: PORT_SIZE });
+  const code =
+    copies[select as string] || E.toFlatString(atob(THUMB_BASE64), { data: 0, count: PORT_SIZE });
   if (!code || E.getAddressOf(code, true) % 4) return;
 
   const buffer = E.toArrayBuffer((copies[select as string] = code));

@@ -17,22 +17,28 @@ const devices: Record<string, Device> = {};
 
 /** Opens the chip on `spi`. `select` is an Espruino Pin, or a pin number. */
 export function connect(spi: Spi, select: unknown, options?: ChipOptions): Flash {
-  if (!spi || !spi.send || select === undefined) fail("ARGUMENT", "give an SPI port and a select pin");
+  if (!spi || !spi.send || select === undefined)
+    fail("ARGUMENT", "give an SPI port and a select pin");
   const pin = new Pin(select);
   const exchange = spi.send.bind(spi) as unknown as Exchange;
   // The ESP8266 keeps the last reply of a `write`, and starts each later `send` with a stale byte.
-  const put = process.env.BOARD.startsWith("ESP8266") ? exchange : (spi.write.bind(spi) as unknown as Exchange);
+  const put = process.env.BOARD.startsWith("ESP8266")
+    ? exchange
+    : (spi.write.bind(spi) as unknown as Exchange);
   const filler = new Uint8Array(FILLER);
   const key = pin as unknown as string;
   const device = (devices[key] = devices[key] || ({} as Device));
 
   device.pauseFor = (us) => {
-    for (const end = getTime() + us / 1e6; getTime() < end; );
+    for (const end = getTime() + us / 1e6; getTime() < end;);
   };
   // Each frame is one call of the port, so that not even Ctrl-C can leave the chip selected.
   device.sendFrame = (frame) => put(frame, pin);
   device.askAt = (opcode, at, length) =>
-    exchange([opcode, at >> 16, at >> 8, at, 0, { data: filler, count: Math.ceil(length / FILLER) }], pin).subarray(5, 5 + length);
+    exchange(
+      [opcode, at >> 16, at >> 8, at, 0, { data: filler, count: Math.ceil(length / FILLER) }],
+      pin,
+    ).subarray(5, 5 + length);
   device.askStatus = () => exchange([READ_STATUS, 0], pin)[1];
   device.askId = () => {
     const reply = exchange([READ_ID, 0, 0, 0], pin);
