@@ -14,7 +14,7 @@ import { figure, section } from "./report.js";
 
 const DRIVER_BYTES = { target: 10240, atMost: 18432 };
 /** An nRF52 board has 40,960. The rest is for the files' headers, the example, and a 4 KiB app. */
-const STORAGE_BYTES = { logger: 39900, loader: 35500 };
+const STORAGE_BYTES = { "logger-full": 39900, loader: 35500 };
 /** Espruino refuses a call with less than this left. */
 const STACK_RESERVE = 512;
 const OTHER_MODULES = ["Partition", "Storage", "Journal", "Log", "Settings", "Ota"];
@@ -35,7 +35,7 @@ function benchSizes() {
 
 /** What happens after each of an example's first starts. */
 const STARTS = {
-  "logger.js": [(board) => board.until(/latest/)],
+  "logger-full.js": [(board) => board.until(/latest/)],
   "loader.js": [(board) => sendApp(board, GOOD_APP), (board) => board.until(/good app/)],
 };
 

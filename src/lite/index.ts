@@ -5,6 +5,6 @@ export type { Data } from "../common/values.js";
 export type { Bus, Clock } from "../hal/index.js";
 export type { Flash } from "./flash.js";
 export { formatLog, openLog } from "./log/index.js";
-export type { Log, LogOptions, LogRange, LogRecord } from "./log/index.js";
+export type { Log, LogOptions, LogRange, LogRecord, LogUsage } from "./log/index.js";
 export { openFlash, type FlashOptions } from "./open.js";
-export { formatSettings, openSettings, type Settings } from "./settings/index.js";
+export { formatSettings, openSettings, type Settings, type SettingsUsage } from "./settings/index.js";

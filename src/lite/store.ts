@@ -3,13 +3,11 @@
 import { crc32, isBlank } from "../common/bytes.js";
 import { codeOf, fail } from "../common/errors.js";
 import { checkRange } from "../region/region.js";
-import { openHeader, viewOf } from "../storage/header.js";
+import { hasTag, HEADER_READINGS, openHeader, viewOf } from "../storage/header.js";
 import { SECTOR } from "../storage/sizes.js";
 import type { Device } from "./device.js";
 import type { Flash, OpenFlash } from "./flash.js";
 import { erase, giveUp, read, readSteady } from "./transfers.js";
-
-const HEADER_READINGS = 3;
 
 /** Checks where a store is to lie, and gives its chip. */
 export function deviceFor(flash: Flash, start: number, size: number): Device {
@@ -44,7 +42,7 @@ export function headerAt(
     const bytes = read(device, address, length);
     const view = openHeader(bytes, magic, sectors, crc32);
     if (view || isBlank(bytes, 0, length)) return view;
-    if (viewOf(bytes).getInt32(0) >> 8 === magic >> 8) device.sawTag = true;
+    if (hasTag(viewOf(bytes), magic)) device.sawTag = true;
   }
 }
 

@@ -51,7 +51,7 @@ onBoard(PICO, (name) => {
     it(`runs the logger from flash, sent from ${route}, and again after a restart`, async () => {
       const chip = emulate(CHIP);
       const { code } = await upload(
-        exampleCode("espruino/logger.js"),
+        exampleCode("espruino/logger-full.js"),
         route,
         "--storage",
         ".bootcde:-",
@@ -127,7 +127,7 @@ for (const name of ["ESPRUINOWIFI", "PUCKJS", "MDBT42Q"]) {
   onBoard(name, () => {
     it("runs the logger with a tenth of its memory taken away", async () => {
       const chip = emulate(CHIP);
-      const flash = await install(name, chip, ballast(name) + exampleCode("espruino/logger.js"));
+      const flash = await install(name, chip, ballast(name) + exampleCode("espruino/logger-full.js"));
       const twoSamples = (board) => {
         const output = board.until(/latest.*/);
         board.wait(61);

@@ -363,9 +363,9 @@ for (const { path, version } of INTERPRETERS)
 
     it("runs the logger example", async () => {
       const chip = emulate("GPR25L1603E");
-      await runExample(["examples/espruino/logger.js"], /:/, { chip });
+      await runExample(["examples/espruino/logger-full.js"], /:/, { chip });
       chip.resetHost();
-      const lines = await runExample(["examples/espruino/logger.js"], /:/, { chip });
+      const lines = await runExample(["examples/espruino/logger-full.js"], /:/, { chip });
       assert.match(lines.join(), /^start 2,latest: /);
     });
 

@@ -39,7 +39,7 @@ export const METHODS = {
 
 export const GLOBALS = (
   "Array ArrayBuffer DataView Date Error Infinity NaN Int16Array JSON Math Object Promise String Uint8Array Int32Array isFinite isNaN parseInt undefined " +
-  "E Modules Pin SPI global process clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
+  "E Modules atob Pin SPI global process clearTimeout clearWatch digitalRead digitalWrite getTime pinMode require setTimeout setWatch"
 ).split(" ");
 
 const allowedMethods = new Set(Object.values(METHODS).join(" ").split(" "));

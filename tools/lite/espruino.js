@@ -7,6 +7,7 @@ import { declaredTypes } from "../espruino/declared-types.js";
 import { assignHomes } from "../espruino/homes.js";
 import { inlineFunctions } from "../espruino/inline.js";
 import { internalNames } from "../espruino/internal-names.js";
+import { requireOnDemand } from "../espruino/link.js";
 import { Minifier } from "../espruino/minify.js";
 import { nativeBytes } from "../espruino/native.js";
 import { borrowArrayMethods, lowerLoopsWithJumps, lowerNewSyntax } from "../espruino/older.js";
@@ -19,10 +20,11 @@ import { link } from "./link.js";
 import { renameByUse } from "./rename.js";
 import { withRawStrings } from "./raw-strings.js";
 
-export const LITE = {
+const LITE = {
   SpiNorLite: "targets/espruino/lite/SpiNorLite.js",
   SpiNorLiteLog: "targets/espruino/lite/SpiNorLiteLog.js",
   SpiNorLiteSettings: "targets/espruino/lite/SpiNorLiteSettings.js",
+  SpiNorLiteUsage: "targets/espruino/lite/SpiNorLiteUsage.js",
 };
 const SOURCES = ["src", "targets/espruino"];
 const NATIVE = { SpiNorNative: "targets/espruino/kernel/index.js" };
@@ -35,6 +37,7 @@ const LOWERINGS = [
   borrowArrayMethods,
 ];
 const PASSES = [
+  (code) => requireOnDemand(code, [], ["SpiNorLiteUsage"]),
   ...LOWERINGS,
   aliasBuiltIns,
   markHeat,

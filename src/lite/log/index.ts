@@ -2,6 +2,7 @@ import { HOST } from "../../common/era.js";
 import { fail } from "../../common/errors.js";
 import { toJson } from "../../common/json.js";
 import { checkType, optionsOf, type Data } from "../../common/values.js";
+import type { LogUsage } from "../../storage/log/extent.js";
 import { CURSOR, FIRST_ID } from "../../storage/log/format.js";
 import type { DataAs } from "../../storage/log/read.js";
 import type { LogRecord } from "../../storage/log/walk.js";
@@ -12,9 +13,10 @@ import { append, note, refresh } from "./append.js";
 import { begin, end } from "./mount.js";
 import { forEach, type LogRange } from "./read.js";
 import type { Ring } from "./ring.js";
+import { countOf, usageOf } from "./usage.js";
 import { wipe } from "./wipe.js";
 
-export type { LogRange, LogRecord };
+export type { LogRange, LogRecord, LogUsage };
 
 export interface LogOptions {
   /** "refuse" overwrites only records that are cleared, or at or below the cursor. */
@@ -32,6 +34,10 @@ export interface Log {
     visit: (record: LogRecord<DataAs[As]>) => unknown,
     range?: LogRange<As>,
   ): void;
+  /** How many records `forEach` would visit. It reads them all. */
+  count(range?: LogRange<keyof DataAs>): number;
+  /** How full the log is. */
+  usage(): LogUsage;
   setCursor(id: number): void;
   /** Drops every record. Ids go on rising. */
   clear(): void;
@@ -70,10 +76,22 @@ function start(
   if (erases) wipe(ring);
   else refresh(ring);
 
-  return {
+  const log: Log = {
     append: (data, time) => append(ring, data, time),
     appendJSON: (value, time) => append(ring, toJson(value), time),
     forEach: (visit, range) => forEach(ring, visit, range),
+    count: (range) => countOf(log.forEach, range),
+    usage() {
+      refresh(ring);
+      const extent = {
+        sectorCount: ring.sectorCount,
+        sequence: ring.sequence,
+        tail: ring.nextId % SECTOR,
+        failures: ring.failures,
+        refuses: ring.refuses,
+      };
+      return usageOf(log.forEach, extent, ring.uploaded);
+    },
     setCursor: (id) => setCursor(ring, id),
     clear() {
       begin(ring);
@@ -88,6 +106,7 @@ function start(
       return ring.uploaded;
     },
   };
+  return log;
 }
 
 /** Opens the log in `size` bytes from `offset` on, or starts one if they are blank. */

@@ -1,11 +1,11 @@
 import { FIRST_ID, RECORDS_END } from "../../storage/log/format.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { eraseSectors, tryTwice } from "../store.js";
-import { giveUp } from "../transfers.js";
+import { giveUp, write } from "../transfers.js";
 import { takeTurn } from "../turn.js";
 import { note } from "./append.js";
 import { end, mount } from "./mount.js";
-import { addressOf, distrust, readHeader, type Ring } from "./ring.js";
+import { addressOf, distrust, headerFor, readHeader, type Ring } from "./ring.js";
 import { startSector } from "./sector.js";
 
 /**
@@ -32,6 +32,11 @@ export function wipe(ring: Ring): void {
   if (seal) {
     // A header that has outlasted two erases would bring its records back once the seal is gone.
     for (let i = 1; i < ring.sectorCount; i++) if (readHeader(ring, seal + i)) giveUp(device);
+    // Without this header, what a cut left of the seal would pass for foreign data.
+    const other = last === ring.regionStart ? 1 : 0;
+    ring.firstId = ring.uploaded = 0;
+    ring.failures = [];
+    write(device, addressOf(ring, other), headerFor(ring, other, 0));
     distrust(ring, seal);
   }
   eraseSectors(device, last, last + SECTOR);

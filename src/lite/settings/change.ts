@@ -14,11 +14,10 @@ import {
   REPAIRED,
 } from "../../storage/journal/format.js";
 import { DELETED } from "../../storage/settings/entries.js";
-import { SECTOR } from "../../storage/sizes.js";
 import { eraseSectors } from "../store.js";
 import { giveUp, write } from "../transfers.js";
 import { mount } from "./mount.js";
-import { bankScanner, headerFor, load, noteEntry, rowFor, type Table } from "./table.js";
+import { bankScanner, headerFor, liveWeight, load, noteEntry, rowFor, type Table } from "./table.js";
 
 export function change(table: Table, entry: Uint8Array): void {
   if (table.dirty) rewrite(table);
@@ -56,11 +55,9 @@ export function rewrite(table: Table, changedRow?: number, entry?: Uint8Array): 
   const isAdded = entry && entry[0] !== DELETED;
   const mustWrite = (address: number, bytes: Uint8Array) =>
     write(device, address, bytes) || giveUp(device);
-  const forEachKept = (visit: (row: number, length: number) => void) =>
-    table.spans.forEach((span, row) => span && row !== changedRow && visit(row, span % SECTOR));
 
-  let needed = RECORDS_START + (isAdded ? entry.length + RECORD_OVERHEAD : 0);
-  forEachKept((_, length) => (needed += length + RECORD_OVERHEAD));
+  const added = isAdded ? entry.length + RECORD_OVERHEAD : 0;
+  const needed = RECORDS_START + liveWeight(table, changedRow) + added;
   if (needed > table.copyAt) fail("FULL", "the settings are full");
 
   for (const address of table.unmarked) mustWrite(address, new Uint8Array([REPAIRED]));
@@ -76,7 +73,8 @@ export function rewrite(table: Table, changedRow?: number, entry?: Uint8Array): 
     mustWrite(bank + tail, record);
     tail += record.length;
   };
-  forEachKept((row) => add(load(table, row)));
+  for (let row = 0; row < table.spans.length; row++)
+    if (table.spans[row] && row !== changedRow) add(load(table, row));
   if (isAdded) add(entry);
   mustWrite(bank, header);
   mustWrite(bank + table.copyAt, header);

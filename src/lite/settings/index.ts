@@ -3,7 +3,7 @@ import { fromJson, toJson } from "../../common/json.js";
 import { otherSpelling } from "../../common/spelling.js";
 import { binaryString, decodeText } from "../../common/text.js";
 import type { Data } from "../../common/values.js";
-import { JOURNAL_HEADER, MAX_PAYLOAD } from "../../storage/journal/format.js";
+import { JOURNAL_HEADER, MAX_PAYLOAD, RECORDS_START } from "../../storage/journal/format.js";
 import {
   encodeEntry,
   encodeKey,
@@ -12,13 +12,16 @@ import {
   valueAt,
   type Value,
 } from "../../storage/settings/entries.js";
+import type { SettingsUsage } from "../../storage/settings/read.js";
 import { SECTOR } from "../../storage/sizes.js";
 import type { Flash } from "../flash.js";
 import { deviceFor, eraseSectors, tryTwice } from "../store.js";
 import { takeTurn } from "../turn.js";
 import { change, rewrite } from "./change.js";
 import { mount } from "./mount.js";
-import { load, type Table } from "./table.js";
+import { liveWeight, load, type Table } from "./table.js";
+
+export type { SettingsUsage };
 
 const MOST_TRIES = 3;
 
@@ -32,6 +35,8 @@ export interface Settings {
   delete(key: string): void;
   /** The keys, in the order of their UTF-8 bytes. */
   list(): string[];
+  /** How full the store is. */
+  usage(): SettingsUsage;
 }
 
 /**
@@ -150,6 +155,11 @@ function start(flash: Flash, offset: number, size: number, erases?: boolean): Se
     setJSON: (key, value) => put(table, key, toJson(value)),
     delete: (key) => put(table, key),
     list: () => inTurn(table, () => list(table)),
+    usage() {
+      const room = table.copyAt - RECORDS_START;
+      const used = inTurn(table, () => liveWeight(table));
+      return { size: room, used, free: room - used };
+    },
   };
 }
 

@@ -90,3 +90,10 @@ export function load(table: Table, row: number): Uint8Array {
   }
   fail("VERIFY", "a setting that was whole no longer reads");
 }
+
+/** What the values in force would take in a new bank, but for that of one row. */
+export function liveWeight(table: Table, exceptRow?: number): number {
+  const add = (sum: number, span: number, row: number) =>
+    span && row !== exceptRow ? sum + (span % SECTOR) + RECORD_OVERHEAD : sum;
+  return table.spans.reduce(add, 0);
+}
