@@ -7,4 +7,9 @@ export type { Flash } from "./flash.js";
 export { formatLog, openLog } from "./log/index.js";
 export type { Log, LogOptions, LogRange, LogRecord, LogUsage } from "./log/index.js";
 export { openFlash, type FlashOptions } from "./open.js";
-export { formatSettings, openSettings, type Settings, type SettingsUsage } from "./settings/index.js";
+export {
+  formatSettings,
+  openSettings,
+  type Settings,
+  type SettingsUsage,
+} from "./settings/index.js";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { partition } from "spi-nor";
 import { openLog } from "spi-nor/log";
 import { emulate, open } from "../support/rig.js";
-import { BOARDS, firmwareOf, whySkipped } from "./espruino-board/boards.js";
+import { BOARDS, onBoard } from "./espruino-board/boards.js";
 import {
   exampleCode,
   GOOD_APP,
@@ -18,18 +18,6 @@ import { ROUTES, upload } from "./espruino-upload.js";
 const CHIP = "GPR25L1603E";
 const PICO = "PICO_R1_3";
 const SETUP = "SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });";
-
-function onBoard(name, tests) {
-  describe(`Espruino: the emulated ${BOARDS[name].title}`, function () {
-    this.timeout(600e3);
-    before(function () {
-      if (firmwareOf(name)) return;
-      console.log(whySkipped(name));
-      this.skip();
-    });
-    tests(name);
-  });
-}
 
 /** Code that takes a tenth of a board's memory away from what follows it. */
 const ballast = (name) => `var ballast = new ArrayBuffer(${(13 * BOARDS[name].blocks) / 10});\n`;
@@ -127,7 +115,11 @@ for (const name of ["ESPRUINOWIFI", "PUCKJS", "MDBT42Q"]) {
   onBoard(name, () => {
     it("runs the logger with a tenth of its memory taken away", async () => {
       const chip = emulate(CHIP);
-      const flash = await install(name, chip, ballast(name) + exampleCode("espruino/logger-full.js"));
+      const flash = await install(
+        name,
+        chip,
+        ballast(name) + exampleCode("espruino/logger-full.js"),
+      );
       const twoSamples = (board) => {
         const output = board.until(/latest.*/);
         board.wait(61);

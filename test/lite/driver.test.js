@@ -2,7 +2,16 @@ import assert from "node:assert/strict";
 import { LEGACY_CHIPS } from "spi-nor/chips/legacy";
 import { EmulatedChip } from "spi-nor/emulator";
 import { openFlash } from "spi-nor/lite";
-import { assertUnchanged, blank, emulate, NAMES, pattern, plainBus, send, throws } from "../support/rig.js";
+import {
+  assertUnchanged,
+  blank,
+  emulate,
+  NAMES,
+  pattern,
+  plainBus,
+  send,
+  throws,
+} from "../support/rig.js";
 import { excuse, open, rig } from "./rig.js";
 
 const ERASE = [[0x06], [0x20, 0, 0, 0]];
@@ -49,16 +58,30 @@ describe("lite: opening", () => {
       chip.poke(0, pattern(16));
       enter(chip);
       const flash = open(chip);
-      assert.deepEqual([flash.size, flash.read(0, 16)], [chip.size, erases ? blank(16) : pattern(16)]);
+      assert.deepEqual(
+        [flash.size, flash.read(0, 16)],
+        [chip.size, erases ? blank(16) : pattern(16)],
+      );
       flash.write(0x1000, "works");
     });
   }
 
-  const withId = (id, options) => open(new EmulatedChip("LE25S161", { jedecId: [id >> 16, (id >> 8) & 0xff, id & 0xff] }), options);
+  const withId = (id, options) =>
+    open(
+      new EmulatedChip("LE25S161", { jedecId: [id >> 16, (id >> 8) & 0xff, id & 0xff] }),
+      options,
+    );
 
   it("knows common parts by their IDs", () => {
     const MiB = 1 << 20;
-    const parts = { 0xef4018: 16 * MiB, 0xc84016: 4 * MiB, 0xc22017: 8 * MiB, 0xc22538: 16 * MiB, 0x9d6018: 16 * MiB, 0x856013: MiB / 2 };
+    const parts = {
+      0xef4018: 16 * MiB,
+      0xc84016: 4 * MiB,
+      0xc22017: 8 * MiB,
+      0xc22538: 16 * MiB,
+      0x9d6018: 16 * MiB,
+      0x856013: MiB / 2,
+    };
     for (const [id, size] of Object.entries(parts)) assert.equal(withId(+id).size, size);
   });
 
@@ -74,7 +97,10 @@ describe("lite: opening", () => {
 
   it("opens any other only with a size, and never guesses at one", () => {
     for (const id of [0xef4019, 0x1f4602, 0xbf2541, 0xc22539, 0xef401f]) {
-      assert.throws(() => withId(id), { code: "UNKNOWN_CHIP", message: RegExp(`${id.toString(16)}.*size`) });
+      assert.throws(() => withId(id), {
+        code: "UNKNOWN_CHIP",
+        message: RegExp(`${id.toString(16)}.*size`),
+      });
       assert.equal(withId(id, { size: 0x10000 }).size, 0x10000);
     }
   });
@@ -93,7 +119,12 @@ describe("lite: opening", () => {
   for (const level of [0, 1]) {
     it(`gives NO_CHIP for every call while SO is stuck at ${level}, and works afterwards`, () => {
       const { chip, flash } = rig();
-      const calls = [() => flash.read(0, 4), () => flash.write(0, [0]), () => flash.erase(0, 4096), () => flash.wake()];
+      const calls = [
+        () => flash.read(0, 4),
+        () => flash.write(0, [0]),
+        () => flash.erase(0, 4096),
+        () => flash.wake(),
+      ];
       for (const call of [...calls, () => open(chip)]) {
         chip.stickOutput(level);
         throws(call, "NO_CHIP");
@@ -112,7 +143,10 @@ describe("lite: reading, writing and erasing", () => {
       flash.write(0, []);
       const buffer = new Uint8Array(1500);
       assert.equal(flash.read(4000, buffer), buffer);
-      assert.deepEqual([buffer, chip.peek(4000, 1500), flash.read(9, 0)], [pattern(1500), pattern(1500), blank(0)]);
+      assert.deepEqual(
+        [buffer, chip.peek(4000, 1500), flash.read(9, 0)],
+        [pattern(1500), pattern(1500), blank(0)],
+      );
       flash.erase(0, 8192);
       assert.deepEqual(chip.peek(0, 8192), blank(8192));
     });
@@ -170,7 +204,9 @@ describe("lite: reading, writing and erasing", () => {
     for (let failAt = 0; failAt < 6; failAt++) {
       const chip = emulate("LE25S161");
       let left = -1;
-      const flash = open(chip, { bus: plainBus(chip, () => assert.notEqual(left--, 0, "the port")) });
+      const flash = open(chip, {
+        bus: plainBus(chip, () => assert.notEqual(left--, 0, "the port")),
+      });
       left = failAt;
       assert.throws(() => flash.erase(0, 4096), /the port/);
       flash.write(4096, [1]);

@@ -23,7 +23,11 @@ const RUN = `${SCENARIO}
 
 function assertAsOnNode(name, chip, result) {
   const reference = rig(name);
-  const results = new Function(`${SCENARIO}; return liteScenario`)()(reference.flash, openLog, openSettings);
+  const results = new Function(`${SCENARIO}; return liteScenario`)()(
+    reference.flash,
+    openLog,
+    openSettings,
+  );
   assert.deepEqual(result, JSON.parse(JSON.stringify(results)));
   assert.deepEqual(chip.peek(0, 0x9000), reference.chip.peek(0, 0x9000));
 }
@@ -58,7 +62,11 @@ describe("lite on Espruino: the real interpreter", () => {
   for (const { path, version } of found) {
     it(`${version} gives the results, and leaves the bytes, that Node does`, async () => {
       const chip = emulate(CHIP);
-      assertAsOnNode(CHIP, chip, (await runEspruino(path, NATIVE + RUN, { chip, inStorage: true })).result);
+      assertAsOnNode(
+        CHIP,
+        chip,
+        (await runEspruino(path, NATIVE + RUN, { chip, inStorage: true })).result,
+      );
     });
   }
 });
@@ -87,7 +95,9 @@ function withBoard(name, chip, { flash, port = `${SETUP} var spi = SPI1;` }, use
     if (!flash) {
       // The first file leaves a hole, so that compacting moves the others.
       store(board, { hole: "x".repeat(3001), ...storageFilesFor(NATIVE + APP) });
-      board.enter(`${pinAliases(board)}var junk = []; for (var i = 0; i < 300; i++) junk.push("j" + i)`);
+      board.enter(
+        `${pinAliases(board)}var junk = []; for (var i = 0; i < 300; i++) junk.push("j" + i)`,
+      );
       board.enter(`eval(${board.mail(port + APP)})`);
     }
     use(board);
@@ -101,7 +111,7 @@ const stored = (chip) =>
   recordsOf(openLog(open(chip), 0x2000, 0x4000), { as: "json" }).map(({ data }) => data);
 const upTo = (last) => Array.from({ length: last }, (_, i) => i + 1);
 
-/** Without the kernel an append takes three times as many. */
+/** Appends two numbers, and sees that code in RAM has a part in that. */
 function assertNative(board, from) {
   board.enter(`add(${from},${from})`);
   board.meter.start();
@@ -118,7 +128,8 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
         assertNative(board, 3);
         board.enter('require("Storage").erase("hole");require("Storage").compact();E.defrag()');
         assertNative(board, 5);
-        const again = 'flash=require("SpiNorLite").connect(spi,A8);print("blocks "+process.memory().usage)';
+        const again =
+          'flash=require("SpiNorLite").connect(spi,A8);print("blocks "+process.memory().usage)';
         const [, second, , fourth] = upTo(4).map(() => /blocks (\d+)/.exec(board.enter(again))[1]);
         assert.equal(fourth, second);
         assertNative(board, 7);
@@ -133,7 +144,9 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
         board.enter('E.on("kill",()=>log.cursor)');
         board.type("\x10save()\n");
         board.until(/Compressed/);
-        board.enter('add(2,40);settings.set("a","new");settings.set("b","also");log.setCursor(log.appendJSON(41))');
+        board.enter(
+          'add(2,40);settings.set("a","new");settings.set("b","also");log.setCursor(log.appendJSON(41))',
+        );
         board.type("\x10load()\n");
         board.until(/Loading/);
         board.enter("add(42,42)");
@@ -155,15 +168,18 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
           board.type(`\x10setTimeout(add,0,${1000 * round},1e9)\n`);
           let output = board.until(RegExp(`added ${1000 * round + 1}`));
           board.wait(round * 0.0011);
-          board.interrupt();
-          output += board.until(/Interrupted/) + board.until(/./, 0, true);
+          board.type("\x03");
+          output += board.until(/Interrupted/);
           assert.equal(chip.selected, false);
           acknowledged.push(...[...output.matchAll(/added (\d+)\n/g)].map(([, n]) => +n));
         }
         assertNative(board, 9000);
       });
       const found = stored(chip);
-      assert.deepEqual(acknowledged.filter((n) => !found.includes(n)), []);
+      assert.deepEqual(
+        acknowledged.filter((n) => !found.includes(n)),
+        [],
+      );
     });
 
     it("the kernel passes on an error of the user's port, at whichever frame", () => {
@@ -175,7 +191,9 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
         }));`;
       withBoard(name, chip, { port }, (board) => {
         for (let frame = 0; frame < 8; frame++) {
-          const output = board.enter(`add(${frame + 1},${frame + 1});left=${frame};try{log.appendJSON(0)}catch(e){print(e.message)}`);
+          const output = board.enter(
+            `add(${frame + 1},${frame + 1});left=${frame};try{log.appendJSON(0)}catch(e){print(e.message)}`,
+          );
           assert.match(output, /the port/);
         }
         assertNative(board, 9);

@@ -1,7 +1,8 @@
 import { openFlash } from "spi-nor/lite";
 import { emulate } from "../support/rig.js";
 
-export const open = (chip, options) => openFlash({ bus: chip.bus(), clock: chip.clock, ...options });
+export const open = (chip, options) =>
+  openFlash({ bus: chip.bus(), clock: chip.clock, ...options });
 
 /** An emulated chip with the lite driver open on it. */
 export function rig(model = "LE25S161", options) {

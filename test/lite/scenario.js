@@ -14,13 +14,19 @@ function liteScenario(flash, openLog, openSettings) {
 
   flash.write(0x7ef0, filled(600, 3));
   flash.erase(0x8000, 4096);
-  results.push(flash.read(0x7fff, 2).join(), new DataView(flash.read(0x7ef0, 1).buffer).getUint8(0));
-  results.push(codeOf(() => flash.write(flash.size, "x")), codeOf(() => flash.write(0, [300])));
+  results.push(
+    flash.read(0x7fff, 2).join(),
+    new DataView(flash.read(0x7ef0, 1).buffer).getUint8(0),
+  );
+  results.push(
+    codeOf(() => flash.write(flash.size, "x")),
+    codeOf(() => flash.write(0, [300])),
+  );
   flash.sleep();
 
   var log = openLog(flash, 0x2000, 0x3000, { whenFull: "refuse" });
   for (var i = 0; i < 36; i++) log.append(filled(i, i), i);
-  log.append(filled(3000, 0xa5), 0.5);
+  log.append(filled(2000, 0xa5), 0.5);
   var id = log.appendJSON({ n: [1, "two"] }, 1e12);
   log.append(filled(3000, 0xff), 7);
   results.push(codeOf(() => log.append(filled(3000, 0))));

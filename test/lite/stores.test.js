@@ -61,7 +61,13 @@ describe("lite: the log", () => {
     throws(() => log.appendJSON(undefined), "ARGUMENT");
     for (const cursor of [-1, id + 0.5, id + 100]) throws(() => log.setCursor(cursor), "RANGE");
     throws(() => log.forEach(), "ARGUMENT");
-    for (const range of [{ as: "hex" }, { fromId: "1" }, { newestFirst: "no" }, { onDamage: 1 }, visit])
+    for (const range of [
+      { as: "hex" },
+      { fromId: "1" },
+      { newestFirst: "no" },
+      { onDamage: 1 },
+      visit,
+    ])
       throws(() => log.forEach(visit, range), "ARGUMENT");
     throws(() => log.forEach(visit, { fromTime: 1 }), "UNSUPPORTED");
     assertUnchanged(chip);
@@ -92,7 +98,13 @@ describe("lite: the log", () => {
     for (const newestFirst of [false, true]) {
       const damage = [];
       const found = idsOf(log, { as: "json", newestFirst, onDamage: (id) => damage.push(id) });
-      assert.deepEqual([found.sort(), damage.sort()], [[ids[0], ids[3]], [ids[1], ids[2]]]);
+      assert.deepEqual(
+        [found.sort(), damage.sort()],
+        [
+          [ids[0], ids[3]],
+          [ids[1], ids[2]],
+        ],
+      );
     }
   });
 
@@ -118,7 +130,9 @@ describe("lite: the log", () => {
     const add = (count) => Array.from({ length: count }, () => log.append(pattern(100)));
     const ids = add(80);
     const [seen, losses] = [[], []];
-    log.forEach(({ id }) => void (seen.push(id) === 1 && add(30)), { onDamage: (id) => losses.push(id) });
+    log.forEach(({ id }) => void (seen.push(id) === 1 && add(30)), {
+      onDamage: (id) => losses.push(id),
+    });
     assert.deepEqual(losses, [ids.find((id) => !seen.includes(id))]);
     assert.equal(seen.at(-1), ids.at(-1));
   });
@@ -182,13 +196,34 @@ describe("lite: the settings", () => {
 
   it("keep each kind of value under any key, and list the keys by their bytes", () => {
     const { flash } = rig();
-    const values = { zebra: "ü", "": "", length: Uint8Array.of(0), "😀": "x", "\uffff": "y", 10: "a", 9: "b" };
-    for (const [key, value] of Object.entries(values)) openSettings(flash, 0, 0x2000).set(key, value);
+    const values = {
+      zebra: "ü",
+      "": "",
+      length: Uint8Array.of(0),
+      "😀": "x",
+      "\uffff": "y",
+      10: "a",
+      9: "b",
+    };
+    for (const [key, value] of Object.entries(values))
+      openSettings(flash, 0, 0x2000).set(key, value);
     const settings = openSettings(flash, 0, 0x2000);
     settings.setJSON("__proto__", { a: [1] });
     for (const [key, value] of Object.entries(values)) assert.deepEqual(settings.get(key), value);
-    assert.deepEqual([settings.getJSON("__proto__"), settings.getJSON("absent")], [{ a: [1] }, undefined]);
-    assert.deepEqual(settings.list(), ["", "10", "9", "__proto__", "length", "zebra", "\uffff", "😀"]);
+    assert.deepEqual(
+      [settings.getJSON("__proto__"), settings.getJSON("absent")],
+      [{ a: [1] }, undefined],
+    );
+    assert.deepEqual(settings.list(), [
+      "",
+      "10",
+      "9",
+      "__proto__",
+      "length",
+      "zebra",
+      "\uffff",
+      "😀",
+    ]);
   });
 
   it("take exactly what they call free, and delete when full", async () => {

@@ -17,7 +17,15 @@ import { DELETED } from "../../storage/settings/entries.js";
 import { eraseSectors } from "../store.js";
 import { giveUp, write } from "../transfers.js";
 import { mount } from "./mount.js";
-import { bankScanner, headerFor, liveWeight, load, noteEntry, rowFor, type Table } from "./table.js";
+import {
+  bankScanner,
+  headerFor,
+  liveWeight,
+  load,
+  noteEntry,
+  rowFor,
+  type Table,
+} from "./table.js";
 
 export function change(table: Table, entry: Uint8Array): void {
   if (table.dirty) rewrite(table);

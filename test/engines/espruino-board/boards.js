@@ -23,3 +23,16 @@ export function firmwareOf(name) {
 
 export const whySkipped = (name) =>
   `skipped the emulated ${BOARDS[name].title}: ESPRUINO_FIRMWARE names no folder with ${name}.elf`;
+
+/** Describes tests that need the firmware of a board. */
+export function onBoard(name, tests) {
+  describe(`Espruino: the emulated ${BOARDS[name].title}`, function () {
+    this.timeout(600e3);
+    before(function () {
+      if (firmwareOf(name)) return;
+      console.log(whySkipped(name));
+      this.skip();
+    });
+    tests(name);
+  });
+}

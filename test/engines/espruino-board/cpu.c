@@ -8,7 +8,7 @@
 enum { FLASH_BYTES = 1 << 20, RAM_START = 0x20000000, MOST_ARGUMENTS = 5 };
 
 // The fields of the Float64Array that cpu.js shares with this file.
-enum { INSTRUCTIONS, DEADLINE, EXCEPTION };
+enum { INSTRUCTIONS, DEADLINE, EXCEPTION, RAM_INSTRUCTIONS };
 
 typedef struct {
   uint16_t bytes, instructions;
@@ -56,7 +56,9 @@ static void onBlock(uc_engine *engine, uint64_t address, uint32_t bytes, void *d
   cpu->resuming = false;
   if (isInRam) {
     // What is there can change, so its count is not kept.
-    cpu->shared[INSTRUCTIONS] += countInstructions(cpu->ram + (address - RAM_START) / 2, bytes);
+    uint16_t count = countInstructions(cpu->ram + (address - RAM_START) / 2, bytes);
+    cpu->shared[INSTRUCTIONS] += count;
+    cpu->shared[RAM_INSTRUCTIONS] += count;
     return;
   }
   Block *block = &cpu->blocks[index];

@@ -3,7 +3,7 @@
 import { loadAddon } from "./addon.js";
 
 const REGISTERS = ["r0", "r1", "r2", "sp", "lr", "pc", "primask"];
-const [INSTRUCTIONS, DEADLINE, EXCEPTION] = [0, 1, 2];
+const [INSTRUCTIONS, DEADLINE, EXCEPTION, RAM_INSTRUCTIONS] = [0, 1, 2, 3];
 const SUPERVISOR_CALL = 2;
 
 const FLASH_BYTES = 1 << 20;
@@ -33,7 +33,7 @@ export class Cpu {
   #addon = loadAddon();
   #handle;
   #memories = [];
-  #shared = new Float64Array(3);
+  #shared = new Float64Array(4);
   #breakpoints = new Uint8Array(FLASH_BYTES / 2);
   #watchers = new Map();
   #timers = new Map();
@@ -102,6 +102,11 @@ export class Cpu {
 
   get instructions() {
     return this.#shared[INSTRUCTIONS];
+  }
+
+  /** Those of them that ran from RAM. */
+  get ramInstructions() {
+    return this.#shared[RAM_INSTRUCTIONS];
   }
 
   get now() {
@@ -184,7 +189,8 @@ export class Cpu {
 
   #execute() {
     const index = (this.#pc % FLASH_BYTES) >> 1;
-    if (this.#pc < RAM_START && this.#breakpoints[index] && this.#watchers.get(index)()) this.#pc = this.get("lr");
+    if (this.#pc < RAM_START && this.#breakpoints[index] && this.#watchers.get(index)())
+      this.#pc = this.get("lr");
     try {
       this.#pc = this.#addon.run(this.#handle, this.#pc, 1) || this.#halted();
     } catch (error) {

@@ -30,7 +30,7 @@ export class Meter {
 
   start() {
     const cpu = this.#cpu;
-    this.#start = { instructions: cpu.instructions, now: cpu.now };
+    this.#start = { instructions: cpu.instructions, inRam: cpu.ramInstructions, now: cpu.now };
     this.#turnStart = cpu.instructions;
     this.#longestTurn = 0;
     this.#peakBlocks = undefined;
@@ -44,6 +44,7 @@ export class Meter {
     this.#endTurn();
     return {
       instructions: cpu.instructions - this.#start.instructions,
+      ramInstructions: cpu.ramInstructions - this.#start.inRam,
       milliseconds: (cpu.now - this.#start.now) / 1000,
       longestTurn: this.#longestTurn,
       stack: this.stackBytes - cpu.at(this.#stackEnd).findIndex((byte) => byte !== PAINT),
