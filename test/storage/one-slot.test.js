@@ -56,6 +56,14 @@ describe("updates with one slot", () => {
     assert.equal(updates.status().slot, 0);
   });
 
+  it("does not offer the overwritten image when the record that began the next is damaged", async () => {
+    const { updates, dump, flip, reopen } = await confirmedRig();
+    await updates.begin(manifestOf(NEW, "2"));
+    await updates.write(NEW.subarray(0, 5000));
+    flip(Buffer.from(dump()).indexOf(manifestOf(NEW).chain));
+    assert.equal(await (await reopen()).boot(), undefined);
+  });
+
   it("has no image after a failed trial, and still refuses a downgrade", async () => {
     const { updates, reopen } = await confirmedRig({
       ...ONE_SLOT,

@@ -239,6 +239,30 @@ for (const [kind, open, format] of [
       }
     });
 
+    it("gives VERIFY, not CORRUPT, for a journal of its own whose headers do not read", async () => {
+      const { chip, flip, region, updates } = await storeRig();
+      await stage(updates, OTHER);
+      const generations = [8, 4088].map((at) => region.size - 8192 + at);
+      generations.forEach(flip);
+      chip.resetStats();
+      await rejects(open(region, HASHES), "VERIFY");
+      assertUnchanged(chip);
+      generations.forEach(flip);
+      assert.equal((await open(region, HASHES)).status().state, "staged");
+    });
+
+    it("does not resume at the progress of another image, whose first record is damaged", async () => {
+      const { dump, flip, restart, updates } = await storeRig();
+      const small = imageOfSize(900);
+      await updates.begin(manifestOf(small));
+      await updates.begin(manifestOf(IMAGE));
+      await updates.write(IMAGE.subarray(0, 5000));
+      flip(Buffer.from(dump()).indexOf(manifestOf(IMAGE).chain));
+      const restarted = await open(await restart(), HASHES);
+      await restarted.release?.();
+      assert.equal(await restarted.begin(manifestOf(small)), 0);
+    });
+
     it("starts empty over old data in the slots, and below another store of its kind", async () => {
       const { chip, flash, updates } = await storeRig();
       await stage(updates, OTHER);

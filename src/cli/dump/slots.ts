@@ -66,10 +66,7 @@ function roleOf(index: number, slotCount: number, status: UpdateState): "candida
   return isCandidate ? "candidate" : "confirmed";
 }
 
-export async function readSlots(
-  region: Region,
-  found: Found & { slots?: number },
-): Promise<SlotsReading> {
+export async function readSlots(region: Region, found: Found): Promise<SlotsReading> {
   const isMcuboot = found.kind === "mcuboot";
   const slotCount = isMcuboot ? 1 : (found.slots ?? 2);
   const ledger = new Ledger(region, NATIVE, isMcuboot ? MCUBOOT_MAGIC : magicFor(slotCount));

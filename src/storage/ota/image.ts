@@ -35,7 +35,7 @@ function choose(slots: Slots, state: UpdateState): Manifest | undefined {
   const candidate = state.candidate as Manifest;
   const confirmed = state.confirmed;
   if (isPending(state) && !isDowngrade(options, candidate, running)) return candidate;
-  if (!confirmed || (slots.count === 1 && candidate)) return;
+  if (!confirmed || (slots.count === 1 && state.state !== "confirmed")) return;
   if (!isDowngrade(options, confirmed, running)) return confirmed;
   // The way back from a failed trial is no downgrade.
   if (state.state === "rolledBack" && compareVersions(candidate.version, running as string) === 0)

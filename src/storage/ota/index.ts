@@ -10,7 +10,7 @@ import { checkOptions, type ReceiverOptions } from "./admission.js";
 import type { StreamingHash } from "./digest.js";
 import { checkJob, imageToRun, readJob, type Slots } from "./image.js";
 import { magicFor, slotSize } from "./layout.js";
-import { Ledger } from "./ledger.js";
+import { Ledger, shownState } from "./ledger.js";
 import { signedBytes, type Manifest } from "./manifest.js";
 import { openLedger } from "./open.js";
 import { receiver, type Receiver } from "./receiver.js";
@@ -65,12 +65,17 @@ function slotsOf(region: Region, options: UpdateOptions): Slots {
   return { ledger, options, limit, count, maxAttempts, imageAddress };
 }
 
+function statusOf(slots: Slots): UpdateStatus {
+  const state = shownState(slots.ledger);
+  return copyOf(Object.assign({ image: imageToRun(slots) }, state));
+}
+
 function updatesOf(slots: Slots): Updates {
   const ledger = slots.ledger;
   const queue = ledger.queue;
   const calls: Omit<Updates, keyof Receiver> = {
     slots: slots.count,
-    status: () => copyOf(Object.assign({ image: imageToRun(slots) }, ledger.shared.shown)),
+    status: () => statusOf(slots),
     read: (offset, into) => queue.call(readJob, slots, offset, into),
     check: () => queue.call(checkJob, slots),
     boot: () => queue.call(bootJob, slots),

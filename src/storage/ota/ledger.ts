@@ -6,10 +6,11 @@ import type { Shared } from "../../region/medium.js";
 import type { Region } from "../../region/region.js";
 import { PAYLOAD } from "../journal/format.js";
 import { Journal, type Snapshot } from "../journal/journal.js";
+import { mounting } from "../journal/mount.js";
 import { preparing, retryOnce, type Retrying } from "../journal/open.js";
 import { committing, recordAtTail, rewriting } from "../journal/write.js";
 import { SECTOR } from "../sizes.js";
-import type { StorageOptions } from "../store.js";
+import { refresh, type StorageOptions } from "../store.js";
 import type { Download } from "./download.js";
 import { decodeState, EMPTY, encodeState, type UpdateState } from "./state.js";
 
@@ -139,4 +140,14 @@ export function changing(ledger: Ledger, parts: (Part | undefined)[]): Job {
   const prepare = () => preparing(ledger) || ledger.publish();
   parts.unshift(() => ({ step: prepare }));
   return inTurn(parts);
+}
+
+function publishJob(ledger: Ledger): Job {
+  return inTurn([() => (ledger.isStale() ? mounting(ledger) : undefined), () => ledger.publish()]);
+}
+
+/** The state for `status`, which is read anew after Espruino has restored a saved one. */
+export function shownState(ledger: Ledger): UpdateState {
+  refresh(ledger, publishJob);
+  return ledger.shared.shown;
 }

@@ -19,7 +19,7 @@ import { erasingChecked, writing, type Write } from "../checked.js";
 import { checkWritten } from "../journal/write.js";
 import { checkOptions, type ReceiverOptions } from "./admission.js";
 import { checkingImage } from "./check.js";
-import { changing, inTurn, JOURNAL_SIZE, Ledger, recording } from "./ledger.js";
+import { changing, inTurn, JOURNAL_SIZE, Ledger, recording, shownState } from "./ledger.js";
 import { HEADER_SIZE, headerVersion, inspecting, type ImageHashes } from "./mcuboot-image.js";
 import {
   MAGIC_SIZE,
@@ -206,7 +206,7 @@ function slotOf(region: Region, options: McubootOptions): Slot {
 function mcubootOf(slot: Slot): Mcuboot {
   const ledger = slot.ledger;
   const calls: Omit<Mcuboot, keyof Receiver> = {
-    status: () => copyOf(ledger.shared.shown),
+    status: () => copyOf(shownState(ledger)),
     release: () => ledger.queue.call(releaseJob, slot),
     cancel: () => ledger.queue.call(cancelJob, slot),
   };

@@ -39,7 +39,10 @@ function seekingOther(ledger: Ledger): Task {
   return task;
 }
 
-/** A medium is a chip, or else a user's Region. */
+/**
+ * A medium is a chip, or else a user's Region.
+ * @internal
+ */
 function sizeOf(medium: Medium & { chip?: { size: number }; region?: Region }): number {
   return (medium.chip || (medium.region as Region)).size;
 }

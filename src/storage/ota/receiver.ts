@@ -78,7 +78,9 @@ function beginJob(destination: Destination, given: Manifest): Job {
   };
   const note = () => {
     const now = ledger.current;
-    if (!isUnderWay(ledger) || !now.candidate || !isSameImage(now.candidate, manifest))
+    // After a damaged record, the progress may be that of another image.
+    const isAstray = now.received > manifest.size;
+    if (!isUnderWay(ledger) || !now.candidate || !isSameImage(now.candidate, manifest) || isAstray)
       return recording(ledger, {
         state: "receiving",
         candidate: manifest,
