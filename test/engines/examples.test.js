@@ -7,7 +7,10 @@ import { bundle, inProject, runXs } from "./xs-runner.js";
 describe("the Moddable examples in XS (xsnap)", () => {
   const image = mcubootImage(pattern(12000));
   let code;
-  before(async () => (code = await bundle(inProject("test/engines/moddable/examples.js"))));
+  before(async () => {
+    const modules = { "other-partition": inProject("test/engines/moddable/network.js") };
+    code = await bundle(inProject("test/engines/moddable/examples.js"), { modules });
+  });
 
   function run(name, starts) {
     const parameters = JSON.stringify([name, starts, manifestOf(image, "2.0.0"), [...image]]);

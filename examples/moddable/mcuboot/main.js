@@ -4,7 +4,7 @@
 import { download, fetchManifest } from "download";
 import config from "mc/config";
 import { partition } from "spi-nor";
-import { openMcuboot } from "spi-nor/mcuboot";
+import { openMcuboot, sameVersion } from "spi-nor/mcuboot";
 import { connect } from "spi-nor/moddable";
 import { createSha256, sha256 } from "spi-nor/moddable/update";
 import wiring from "wiring";
@@ -21,8 +21,8 @@ export default async function () {
   const manifest = await fetchManifest(`${config.server}/firmware.json`);
   // The last image staged is either running, or was reverted and is not worth another try.
   const known = [config.version, mcuboot.status().candidate?.version];
-  const unfinished = mcuboot.status().state === "receiving";
-  if (known.includes(manifest.version) && !unfinished) return trace("up to date\n");
+  const isKnown = known.some((version) => sameVersion(version, manifest.version));
+  if (isKnown && mcuboot.status().state !== "receiving") return trace("up to date\n");
 
   // Confirm the running image to MCUboot before this point: the slot holds the one to revert to.
   await mcuboot.release();
