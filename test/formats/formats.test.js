@@ -84,3 +84,27 @@ describe("frozen images, format version 1", () => {
     assert.equal(await mcuboot.begin(manifestOf(blank(5000), "2.0.0")), 4096);
   });
 });
+
+describe("frozen images, format version 2", () => {
+  it("updates with one slot: an image half received, over the confirmed one", async () => {
+    const region = await regionWith("ota-v2-one-slot", 5);
+    const updates = await openUpdates(region, { ...HASHES, slots: 1 });
+    const image = blank(9000);
+    image.set(text("second image"));
+    const candidate = manifestOf(image, "1.1.0");
+    const confirmed = manifestOf(text("first image"), "1.0.0");
+    const status = {
+      state: "receiving",
+      slot: 0,
+      attempts: 0,
+      received: 8192,
+      candidate,
+      confirmed,
+    };
+    assert.deepEqual([updates.status(), updates.capacity], [status, 12288]);
+    assert.equal(await updates.begin(candidate), 8192);
+    await updates.write(image.subarray(8192));
+    await updates.finish();
+    assert.deepEqual(await updates.read(0, 9000), image);
+  });
+});

@@ -13,6 +13,9 @@
  * areas. `boot` calls boot_go, and `confirm` boot_set_confirmed. The exit status is 0 for success,
  * or 3 if the program stopped, as asked, after CUT writes and erases. Without a signature, bootutil
  * 2.4.0 keeps only 32 bytes for the hash, so the longer ones need a larger SIG_BUF_SIZE.
+ *
+ * MCUBOOT_ENCRYPTED names the same program with MCUBOOT_ENC_IMAGES, ECIES over P-256 and AES-128,
+ * and MCUBOOT_PUBLIC_KEY a PEM file with the public half of its key.
  */
 
 import assert from "node:assert/strict";
@@ -40,6 +43,7 @@ export class RealBootloader {
     }
     const files = ["primary", "secondary", "scratch"].map((name) => join(folder, name));
     [this.primary, this.secondary] = files;
+    this.program = build.program ?? process.env.MCUBOOT;
     this.arguments = [mode, maxAlign, sha, maxSectors, sectorSize, ...files];
     const primary = blank(build.primarySize ?? build.slotSize);
     primary.set(image);
@@ -49,10 +53,7 @@ export class RealBootloader {
   }
 
   #run(...command) {
-    const { status, stderr, error } = spawnSync(process.env.MCUBOOT, [
-      ...this.arguments,
-      ...command,
-    ]);
+    const { status, stderr, error } = spawnSync(this.program, [...this.arguments, ...command]);
     assert.ok(status === 0 || status === WAS_CUT, `the bootloader failed: ${error ?? stderr}`);
     return status === 0;
   }
@@ -69,8 +70,9 @@ export class RealBootloader {
     this.#run("confirm");
   }
 
-  runs(image) {
-    return startsWith(readFileSync(this.primary), image);
+  /** `offset` is for a part of an image. */
+  runs(image, offset = 0) {
+    return startsWith(readFileSync(this.primary).subarray(offset), image);
   }
 }
 

@@ -1,5 +1,8 @@
-import { imageOfSize } from "../support/mcuboot-image.js";
-import { rejects } from "../support/rig.js";
+import assert from "node:assert/strict";
+import { createPublicKey } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { imageOfSize, mcubootImage } from "../support/mcuboot-image.js";
+import { pattern, rejects } from "../support/rig.js";
 import { createBoard } from "./board.js";
 import { MODES, RealBootloader } from "./bootloaders.js";
 import {
@@ -85,4 +88,34 @@ describe("MCUboot's bootutil", () => {
       await update(board, imageOfSize(5000, 2, { sha }));
     }
   });
+});
+
+describe("MCUboot's bootutil with encryption", () => {
+  const { MCUBOOT_ENCRYPTED: program, MCUBOOT_PUBLIC_KEY: keyFile } = process.env;
+  const HEADER = 0x200;
+  let encryptFor;
+  before(function () {
+    if (program && keyFile) return void (encryptFor = createPublicKey(readFileSync(keyFile)));
+    console.warn("\nSkipped: MCUBOOT_ENCRYPTED and MCUBOOT_PUBLIC_KEY are not both set.");
+    this.skip();
+  });
+
+  for (const mode of MODES) {
+    it(`decrypts and runs what was staged, up to the capacity, in ${mode} mode`, async () => {
+      const board = await start(buildOf(mode, { program }));
+      const overhead = mcubootImage(pattern(0), { encryptFor }).length;
+      const bodies = [pattern(5000, 1), pattern(board.updates.capacity - overhead, 2)];
+      for (const body of bodies) {
+        await board.updates.release();
+        await board.stage(mcubootImage(body, { encryptFor }));
+        await board.reboot();
+        assert.ok(board.bootloader.runs(body, HEADER));
+        if (body === bodies[0]) board.bootloader.confirm();
+      }
+      if (mode === "overwrite") return;
+      await rejects(board.updates.cancel(), "BUSY");
+      await board.reboot();
+      assert.ok(board.bootloader.runs(bodies[0], HEADER));
+    });
+  }
 });
