@@ -12,6 +12,7 @@ const ROWS = [
   { app: "settings", title: "with the settings" },
   { app: "log", title: "with the log" },
   { app: "log-settings", title: "with both", atMost: 205 },
+  { app: "stripped", title: "with both, and the iterator helpers stripped" },
   { app: "updates", title: "with updates and the SDK's SHA-256" },
   { app: "signed-updates", title: "with those and the P-256 verifier" },
   { app: "files", title: "with files" },

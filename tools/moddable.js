@@ -5,6 +5,7 @@ import { FULL, LITE } from "./moddable-entry-points.js";
 import { arrowFunctions } from "./moddable/arrows.js";
 import { inlineConstants } from "./moddable/constants.js";
 import { withoutDate } from "./moddable/dates.js";
+import { singleUseFunctions } from "./moddable/inline.js";
 import { chunkManifests } from "./moddable/manifests.js";
 import { shortNames } from "./moddable/minify.js";
 import { nativeFiles, nativeFunctions } from "./moddable/native.js";
@@ -50,6 +51,7 @@ const edition = (entries, folder, output) => ({
     inlineConstants,
     bareSpecifiers,
     frozenConstants,
+    singleUseFunctions,
     arrowFunctions,
     shortNames,
     chunkManifests,

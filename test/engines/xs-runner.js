@@ -27,7 +27,7 @@ const STAND_INS = {
 /** Moddable's preload freezes every class of a module, so that a method cannot be replaced. */
 function freezeClasses(code, id) {
   if (!id.startsWith(inProject("dist/moddable"))) return undefined;
-  const names = code.match(/(?<=^class )\w+/gm) ?? [];
+  const names = code.match(/(?<=^class )[\w$]+|(?<=^const )[\w$]+(?= = class\b)/gm) ?? [];
   return code + names.map((name) => `\nObject.freeze(Object.freeze(${name}).prototype);`).join("");
 }
 
