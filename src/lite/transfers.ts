@@ -28,7 +28,10 @@ export function read(device: Device, address: number, length: number): Uint8Arra
 export function readSteady(device: Device, address: number, length: number): Uint8Array {
   const first = read(device, address, length);
   const second = read(device, address, length);
-  return sameBytes(first, second) ? first : read(device, address, length);
+  if (sameBytes(first, second)) return first;
+  // The vote is by bit: weak bits make every reading differ, and the third may be the disturbed one.
+  const third = read(device, address, length);
+  return third.map((byte, i) => (first[i] & second[i]) | (byte & (first[i] | second[i])));
 }
 
 /** Takes any length but 0, and CLAIMED in the address. Gives the kernel's outcome. */

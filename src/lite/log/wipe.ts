@@ -19,7 +19,6 @@ export function wipe(ring: Ring): void {
   takeTurn(device);
   tryTwice(() => {
     mount(ring);
-    if (ring.sequence < ring.sectorCount) return;
     note(ring, FIRST_ID, (ring.firstId = ring.nextId));
     ring.nextId = ring.sequence * SECTOR + RECORDS_END;
     startSector(ring, 0);
