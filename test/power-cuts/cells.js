@@ -49,6 +49,11 @@ export class Cells {
   erasedWeak = (address) =>
     this.#spans().some((span) => span.kind === "erase" && this.#isWeak(span, address, SECTOR));
 
+  /** True if these are the bytes that were meant to be at this address of the chip. */
+  isAsWritten(onChip, bytes) {
+    return !Buffer.compare(this.written(onChip - this.#offset, bytes.length), bytes);
+  }
+
   /** For the start of each operation. `data` is what a program writes. */
   noteOperation({ kind, address: onChip, length }, data) {
     const address = onChip - this.#offset;

@@ -17,7 +17,6 @@ export class Glitches {
   calmAt = -1;
   /** Below this address an erase is not read back, since a digest covers what goes there. */
   uncheckedBelow = 0;
-  tears = TEARS;
 
   #chip;
   #cells;
@@ -52,7 +51,7 @@ export class Glitches {
     const strikes = random(odds) === 0;
     if (operation.kind === "erase") this.#noteErase(operation, strikes);
     if (!strikes) return;
-    this.#dip((operation.duration * random(1000)) / 1000, this.tears[random(this.tears.length)]);
+    this.#dip((operation.duration * random(1000)) / 1000, TEARS[random(TEARS.length)]);
     this.#cells.noteDip();
   }
 
@@ -63,7 +62,12 @@ export class Glitches {
       this.#readDipsLeft--;
       this.#dip(this.#random((reply.length * 8e6) / bus.hz));
     }
+    const mayMisread = chip.misreadPending;
     bus.transfer(head, data, reply);
+    // No reading can tell of a tear if a misread puts right the very bit that it has left wrong.
+    if (mayMisread && !chip.misreadPending && this.#cells.isAsWritten(addressOf(head), reply)) {
+      bus.transfer(head, data, reply);
+    }
     if (chip.breaches.length > this.#breachesSeen) this.#excuseBreaches(head);
     this.#breachesSeen = chip.breaches.length;
   }

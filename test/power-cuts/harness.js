@@ -87,7 +87,6 @@ export async function runWithCuts(workload, options) {
   const { sectors, step, resume, beforeErase, unchecked = 0 } = work;
   const loaded = editions.map((load) => load(chip));
   glitches.uncheckedBelow = OFFSET + unchecked;
-  if (work.firmens) glitches.tears = ["none", "all", "subset", "prefix"];
 
   for (let done = 0; ;) {
     const edition = loaded[loaded.length > 1 ? random(loaded.length) : 0];

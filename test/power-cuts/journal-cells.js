@@ -35,7 +35,7 @@ function readBank({ written, leftWeak, peek }, address, size) {
 /**
  * Gives a list of `{ payload, weak }`, oldest first, for each bank that may be in force and has a
  * weak record. Such a record may read as damage at any time, and the ones before it then count. A
- * bank that may be lost altogether has the other's records before its own.
+ * bank that may be lost altogether gets a second list, with the other's records before its own.
  */
 export function weakRecords(cells, firstBank, bankSize) {
   if (!cells.leftWeak(firstBank, 2 * bankSize)) return [];
@@ -43,6 +43,7 @@ export function weakRecords(cells, firstBank, bankSize) {
     .map((address) => readBank(cells, address, bankSize))
     .sort((a, b) => a.generation - b.generation);
   const lists = newer.isOpen ? [] : [older.records];
-  if (newer.isBegun) lists.push(newer.lost ? [...older.records, ...newer.records] : newer.records);
+  if (newer.isBegun) lists.push(newer.records);
+  if (newer.isBegun && newer.lost) lists.push([...older.records, ...newer.records]);
   return lists.filter((records) => records.some((record) => record.weak));
 }

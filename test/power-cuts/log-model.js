@@ -6,6 +6,7 @@ import { LogSpace } from "./log-space.js";
 
 const SECTOR = 4096;
 const HEADER = 64;
+const RECORDS_START = 80;
 /** The size of the record that notes a cursor or a clear. */
 const NOTE = 18;
 
@@ -27,6 +28,8 @@ export class LogModel {
   /** The last id at each clear or format that was begun. */
   #clearings = [];
   #maxErases = 0;
+  /** How many records on firm cells the sector in use has, whose ids start at `from`. */
+  #firm = { from: 0, count: 0 };
   #space;
 
   /** `cells` is the harness's. `worn` lists the sectors that have a stuck cell. */
@@ -47,12 +50,14 @@ export class LogModel {
     const ids = await this.#writing(lengths, call);
     ids.forEach((id, i) => {
       assert.ok(id > this.lastId, "ids must rise");
-      this.#idsByTime.set(records[i].time, (this.lastId = id));
-      const weak = this.#isWeak(id, this.#sizeOf(id, lengths[i]));
-      this.#acknowledged.set(id, { erases: this.#erasesOf(id), weak });
+      const size = this.#sizeOf(id, lengths[i]);
+      this.#idsByTime.set(records[i].time, id);
+      if (this.#mayPassForUnused(id, size)) return;
+      this.lastId = id;
+      this.#acknowledged.set(id, { erases: this.#erasesOf(id), weak: this.#isWeak(id, size) });
     });
-    assert.ok(this.lastId < this.#space.end, "space was wasted");
-    this.#space.reached(this.lastId, lengths.at(-1));
+    assert.ok(ids.at(-1) < this.#space.end, "space was wasted");
+    this.#space.reached(ids.at(-1), lengths.at(-1));
     if (log.wear) this.#maxErases = log.wear().maxErases - 1;
   }
 
@@ -142,6 +147,21 @@ export class LogModel {
     const sector = sectorStart(address);
     if (leftWeak(address, size)) return true;
     return leftWeak(sector, HEADER) && leftWeak(sector + SECTOR - HEADER, HEADER);
+  }
+
+  /**
+   * A sector whose header is weak passes for one whose start was cut short, until it has a firm
+   * record; or two, if the header's copy is weak as well.
+   */
+  #mayPassForUnused(id, size) {
+    const { leftWeak } = this.cells;
+    const sector = this.#addressOf(sectorStart(id));
+    if (id % SECTOR === RECORDS_START || this.#firm.from !== sectorStart(id)) {
+      this.#firm = { from: sectorStart(id), count: 0 };
+    }
+    if (!leftWeak(this.#addressOf(id), size)) this.#firm.count++;
+    const needed = leftWeak(sector + SECTOR - HEADER, HEADER) ? 2 : 1;
+    return leftWeak(sector, HEADER) && this.#firm.count < needed;
   }
 
   /**

@@ -1,6 +1,7 @@
 /** Makes every call of the log that writes, through two handles. */
 
 import { LogModel } from "./log-model.js";
+import { LostHeaders } from "./lost-headers.js";
 import { payload } from "./payload.js";
 
 const utf8 = (text) => new TextEncoder().encode(text);
@@ -13,8 +14,7 @@ export const logWorkload = (random, cells) => {
   const formatsOften = random(4) === 0;
   const newModel = () => new LogModel(sectors, whenFull, cells, worn);
   let model = newModel();
-  /** A format has begun, and neither it nor a later append has finished. */
-  let formatting = false;
+  const headers = new LostHeaders(cells, { count: sectors, size: 4096, headerSize: 64 });
   let time = 0;
   let edition;
   let region;
@@ -25,18 +25,18 @@ export const logWorkload = (random, cells) => {
     [region, edition] = given;
     other = undefined;
     log = await edition.openLog(region, { whenFull });
-    if (formatting && log.wear?.().maxErases === 0) model = newModel();
+    if (headers.formatting && log.wear?.().maxErases === 0) model = newModel();
     model.restarted(log);
-    await model.check(log, formatting);
+    await model.check(log, headers.formatting);
     // Only its wear tells a new log from a cleared one, whose ids go on.
-    if (formatting && !log.wear) await format();
+    if (headers.formatting && !log.wear) await format();
   }
 
   async function format() {
-    formatting = true;
+    headers.formatting = true;
     log = await model.format(() => edition.formatLog(region, { whenFull }));
     model = newModel();
-    formatting = false;
+    headers.formatting = false;
     await model.check(log);
   }
 
@@ -50,7 +50,7 @@ export const logWorkload = (random, cells) => {
     await model.append(log, records, async () =>
       count > 1 ? log.appendBatch(records) : [await one()],
     );
-    formatting = false;
+    headers.formatting = false;
   }
 
   const upload = () => model.setCursor(log, model.lastId);
@@ -85,7 +85,8 @@ export const logWorkload = (random, cells) => {
   }
 
   // Half of the time the next call is a write, with no reading before it.
-  const resume = () => (formatting ? boot(region, edition) : random(2) && model.check(log));
+  const resume = () => (headers.formatting ? boot(region, edition) : random(2) && model.check(log));
 
-  return { sectors, boot, step, resume };
+  const guarded = (work) => headers.orElse(work, format);
+  return { sectors, boot: guarded(boot), step: guarded(step), resume: guarded(resume) };
 };

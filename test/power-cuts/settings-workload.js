@@ -1,5 +1,6 @@
 /** Makes every call that writes settings, through a handle and the key-value adapter. */
 
+import { LostHeaders } from "./lost-headers.js";
 import { payload } from "./payload.js";
 import { SettingsModel } from "./settings-model.js";
 
@@ -11,7 +12,7 @@ export const settingsWorkload = (random, cells) => {
   if (sectors === 4 && !padding && random(2)) cells.wearOut(6000 + random(2000));
   const formatsOften = random(4) === 0;
   const model = new SettingsModel(sectors, cells);
-  let formatting = false;
+  const headers = new LostHeaders(cells, { count: 2, size: sectors * 2048, headerSize: 16 });
   let edition;
   let region;
   let settings;
@@ -31,13 +32,13 @@ export const settingsWorkload = (random, cells) => {
     // If dips spoil both tries at the repair, a change that never resolved is not decided yet.
     if (dips() - dipsBefore >= 2) return boot(...given);
     model.decide(found);
-    formatting = false;
+    headers.formatting = false;
   }
 
   async function format() {
-    formatting = true;
+    headers.formatting = true;
     settings = await model.format(() => edition.formatSettings(region));
-    formatting = false;
+    headers.formatting = false;
   }
 
   function randomChange() {
@@ -72,9 +73,16 @@ export const settingsWorkload = (random, cells) => {
 
   /** While the states are few, the next call may be a write, with no reading before it. */
   function resume() {
-    if (formatting || model.states.length > 8) return boot(region, edition);
+    if (headers.formatting || model.states.length > 8) return boot(region, edition);
     return random(2) && model.check(settings);
   }
 
-  return { sectors, boot, step, resume, beforeErase: () => model.noteWeakKeys() };
+  const guarded = (work) => headers.orElse(work, format);
+  return {
+    sectors,
+    boot: guarded(boot),
+    step: guarded(step),
+    resume: guarded(resume),
+    beforeErase: () => model.noteWeakKeys(),
+  };
 };

@@ -10,7 +10,7 @@ import { runRegisterFaults } from "./registers.js";
 import { WORKLOADS } from "./workloads.js";
 
 const CUTS_PER_RUN = 50;
-const UPDATES = { ota: 0.15, mcuboot: 0.1 };
+const UPDATES = { ota: 0.1, otaOneSlot: 0.05, mcuboot: 0.1 };
 /** Each row is the editions that take turns, and each subject's share of the cuts. */
 const SUITES = {
   full: [[[full], { log: 0.5, settings: 0.25, ...UPDATES, registers: 0.05 }]],

@@ -2,13 +2,12 @@
 
 import { logWorkload } from "./log-workload.js";
 import { settingsWorkload } from "./settings-workload.js";
-import { mcubootWorkload, otaWorkload } from "./update-workloads.js";
-
-const firmly = (workload) => (random, cells) => ({ ...workload(random, cells), firmens: true });
+import { mcubootWorkload, otaOneSlotWorkload, otaWorkload } from "./update-workloads.js";
 
 export const WORKLOADS = {
   log: logWorkload,
   settings: settingsWorkload,
-  ota: firmly(otaWorkload),
-  mcuboot: firmly(mcubootWorkload),
+  ota: otaWorkload,
+  otaOneSlot: otaOneSlotWorkload,
+  mcuboot: mcubootWorkload,
 };

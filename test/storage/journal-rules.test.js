@@ -7,6 +7,7 @@ import { editionRig, EDITIONS, eraseOf, failureOf, full, isCut, programOf } from
 
 const BANK = 4096;
 const OPENED = 16;
+const SPOILED = 18;
 /** The first record, which sets "key" to "old", and the one after it. */
 const FIRST = 20;
 const SECOND = 39;
@@ -107,6 +108,19 @@ for (const edition of EDITIONS) {
       setup.poke(BANK + FIRST, blank(100));
       showWeakBit(setup, BANK + OPENED);
       assert.equal(await valueIn(setup), "old");
+    });
+
+    it("does not come into force for one misread beside weak bits", async () => {
+      for (let misread = 0; misread < 3; misread++) {
+        const setup = await rigBeforeMark();
+        let readings = 0;
+        setup.onRead = (address, reply) => {
+          if (address !== BANK || reply.length !== FIRST || readings > 2) return;
+          reply[SPOILED] ^= 1 << readings;
+          if (readings++ === misread) reply[OPENED + 1] ^= 1;
+        };
+        assert.equal(await valueIn(setup), "old");
+      }
     });
 
     it("stays in force once its torn mark has been seen", async () => {

@@ -3,7 +3,16 @@
 import assert from "node:assert/strict";
 import { pattern } from "../support/rig.js";
 import { readLog, readWithDamage } from "../support/storage.js";
-import { appendMany, editionRig, EDITIONS, failureOf, full, isCut, programOf } from "./editions.js";
+import {
+  appendMany,
+  editionRig,
+  EDITIONS,
+  failureOf,
+  full,
+  isCut,
+  programOf,
+  unlessCut,
+} from "./editions.js";
 
 const SECTOR = 4096;
 
@@ -88,6 +97,22 @@ for (const edition of EDITIONS) {
       };
       assert.equal(await failureOf(() => setup.formatLog(edition)), "VERIFY");
       assert.deepEqual(await readLog(await setup.openLog(edition)), []);
+    });
+
+    it("is no foreign data after a cut in any erase of two formats in a row", async () => {
+      const cutInErase = (setup, number) => () => {
+        setup.chip.onOperation = ({ kind }) => {
+          if (kind === "erase" && number-- === 0) setup.chip.cutPowerAfter(1, "subset");
+        };
+      };
+      for (let cuts = 0; cuts < 25; cuts++) {
+        const setup = await editionRig(2, { seed: cuts });
+        await appendMany(await setup.openLog(edition), 5);
+        for (const number of [cuts % 5, Math.floor(cuts / 5)]) {
+          await unlessCut(() => setup.formatLog(edition, undefined, cutInErase(setup, number)));
+        }
+        assert.equal(await failureOf(() => setup.openLog(edition)), undefined);
+      }
     });
 
     it("loses no record to one misread, whatever the readings of the record before it", async () => {

@@ -1,0 +1,43 @@
+/** When a store may fail to know its own region. Without a dip it never may. */
+
+/** The bytes of a header that tell it from foreign data. */
+const TAG = 3;
+
+export class LostHeaders {
+  #dipsAtFormat;
+
+  /** The region has `count` parts of `size` bytes, each with a header at both ends. */
+  constructor(cells, { count, size, headerSize }) {
+    Object.assign(this, { cells, count, size, headerSize });
+  }
+
+  /** True from the start of a format until the store is known to be whole again. */
+  get formatting() {
+    return this.#dipsAtFormat !== undefined;
+  }
+
+  set formatting(begun) {
+    this.#dipsAtFormat = begun ? (this.#dipsAtFormat ?? this.cells.dips) : undefined;
+  }
+
+  /** Gives `work` as a function that calls `format` if it fails so, and dips explain that. */
+  orElse(work, format) {
+    return async (...all) => {
+      try {
+        await work(...all);
+      } catch (error) {
+        if (!this.#explains(error)) throw error;
+        await format();
+      }
+    };
+  }
+
+  #explains({ code, message }) {
+    const isForeign = code === "CORRUPT" && /other data/.test(message);
+    if (!isForeign && !(code === "VERIFY" && /headers do not read/.test(message))) return false;
+    if (this.cells.dips > this.#dipsAtFormat) return true;
+    const isWeak = (address) => this.cells.leftWeak(address, isForeign ? TAG : this.headerSize);
+    const starts = Array.from({ length: this.count }, (_, i) => i * this.size);
+    return starts.some((start) => isWeak(start) && isWeak(start + this.size - this.headerSize));
+  }
+}
