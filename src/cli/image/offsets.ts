@@ -15,8 +15,9 @@ function objectOf({ offset, size, contents }: Placed): string {
 
 /** XS freezes all that the object holds if it is given `true`, and can then keep it in ROM. */
 export function moddableModule({ regions }: Layout): string {
-  const members = regions.map((region) => `  "${region.name}": ${objectOf(region)},\n`);
-  return `${HEADING}export default Object.freeze({\n${members.join("")}}, true);\n`;
+  const keyOf = (name: string) => (name.includes("-") ? `"${name}"` : name);
+  const members = regions.map((region) => `    ${keyOf(region.name)}: ${objectOf(region)},\n`);
+  return `${HEADING}export default Object.freeze(\n  {\n${members.join("")}  },\n  true,\n);\n`;
 }
 
 export function espruinoModule({ regions }: Layout): string {
