@@ -139,6 +139,12 @@ describe("cli: the forms of a dump", () => {
     assert.equal(read("print(1);\n", "app.bin").form, "binary");
   });
 
+  it("says when a name or a start is not what one would expect", () => {
+    assert.equal(read(CHIP.toString("hex"), "key.bin").form, "binary");
+    assert.match(read(hexDump(CHIP), "dump.bin").notes[0], /despite its name it is a hex dump/);
+    assert.match(read(withoutLine(hexDump(CHIP), 0)).notes[0], /first lines may be missing/);
+  });
+
   it("gives the same records in each form", async () => {
     const { dump } = await logDump(
       [1, 2, 3].map((n) => [n, { n }]),

@@ -125,6 +125,7 @@ describe("cli: log export, of records that are CSV", () => {
     ["in,21.5,40", { where: "in", t: 21.5, rh: 40 }],
     ["in, -1.5 ,40,\r\n", { where: "in", t: -1.5, rh: 40 }],
     ["a,b;21,5;40\n", { where: "a,b", t: 21.5, rh: 40 }],
+    ["R&amp;D,21.5,40", { where: "R&amp;D", t: 21.5, rh: 40 }],
     ["007\t1e3\t\0", { where: "007", t: 1000, rh: null }],
     [
       '"a;""b"",\nc",nan,89014103211118510720',
@@ -138,7 +139,7 @@ describe("cli: log export, of records that are CSV", () => {
   }
 
   it("keeps the records that do not fit, with the reason", async () => {
-    const records = ["a,b,time", "boot", "1,2,3\n4,5,6", '"1,2,3', [0xff], "1,2,3"];
+    const records = ["A,b,Time", "boot", "1,2,3\n4,5,6", '"1,2,3', [0xff], "1,2,3"];
     const lines = parseLines(
       await output(...(await exporting(records, "--csv", "a,_,time", "--json"))),
     );
@@ -154,6 +155,13 @@ describe("cli: log export, of records that are CSV", () => {
       ],
     );
     assert.deepEqual([lines[5].a, lines[5]["data.time"], lines[5]._], [1, 3, undefined]);
+  });
+
+  it("points out a heading that has the names in another order", async () => {
+    assert.match(
+      (await json(...(await exporting(["rh,t"], "--csv", "t,rh")))).misfit,
+      /another order/,
+    );
   });
 
   it("refuses a list that names nothing, or a column twice", async () => {

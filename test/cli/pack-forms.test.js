@@ -96,6 +96,11 @@ describe("cli: the forms of firmware", () => {
     assert.deepEqual(packed(), gzipSync(IMAGE));
   });
 
+  it("takes a filler of letters for what it is", async () => {
+    await output(...packing("a.bin", "a".repeat(1024)));
+    assert.equal(packed().toString(), "a".repeat(1024));
+  });
+
   it("obeys --format bin, with a warning", async () => {
     const { stderr } = await spiNor(packing("a.hex", intelHex(IMAGE), "--format", "bin"));
     assert.match(stderr, /seems to be Intel HEX/);
@@ -165,7 +170,8 @@ describe("cli: the forms of a key", () => {
       [/puttygen/, "PuTTY-User-Key-File-3: ssh-ed25519\n"],
       [/PGP key/, "-----BEGIN PGP PRIVATE KEY BLOCK-----\n"],
       [/not a private key in PEM, DER/, noise(100)],
-      [/not a private key in PEM, DER/, ""],
+      [/not a whole JWK/, '{"kty":"OKP"}'],
+      [/is empty/, ""],
     ]) {
       await refused(reason, ...signing(key));
     }

@@ -35,6 +35,7 @@ const halves = (row) => pieces(row, 8).map((half) => inOrder(half, 1).join(" "))
 const octal = (at) => digits(at, 7, 8);
 
 const FORMS = {
+  "a shell's capture": `uart:~$ flash sfdp\n${lined(table, (row) => `[10:00:00] ${inOrder(row, 1).join(" ")}`)}uart:~$ `,
   xxd: lined(
     table,
     (row, i) => `${digits(16 * i, 8)}: ${inOrder(row, 2).join(" ")}  ${asText(row)}`,

@@ -18,9 +18,13 @@ import {
 const SEPARATORS = ["\t", ";", ","];
 const DECIMAL_COMMA = /^-?\d+,\d+$/;
 
-function separatorOf(line: string): string {
+/** The first that the line has, unless it only stands in a text among `width` values with commas. */
+function separatorOf(line: string, width?: number): string {
   const unquoted = line.replace(/"[^"]*"/g, "");
-  return SEPARATORS.find((separator) => unquoted.includes(separator)) ?? ",";
+  const first = SEPARATORS.find((separator) => unquoted.includes(separator)) ?? ",";
+  if (first === "," || /\d[;\t]/.test(unquoted)) return first;
+  const fits = (separator: string) => unquoted.split(separator).length === width;
+  return !fits(first) && fits(",") ? "," : first;
 }
 
 /** Nothing, if the quotes do not pair or there are several lines. */
@@ -63,11 +67,12 @@ export class CsvDecoder implements Decoder {
   private readonly columns: string[];
 
   constructor(list: string) {
-    this.heading = list.split(/[,;]/).map((name) => name.trim());
-    if (this.heading.includes("")) {
+    const given = list.split(/[,;]/).map((name) => name.trim());
+    if (given.includes("")) {
       throw new Error(`give each value a name, or ${SKIPPED} to leave it out: temp,${SKIPPED},rh`);
     }
-    this.columns = this.heading.map(columnName);
+    this.heading = given.map((name) => name.toLowerCase());
+    this.columns = given.map(columnName);
     this.names = namesOf(this.columns);
   }
 
@@ -75,7 +80,7 @@ export class CsvDecoder implements Decoder {
     const { columns, heading } = this;
     const line = lineOf(data);
     if (line === undefined) return { misfit: "not UTF-8" };
-    const separator = separatorOf(line);
+    const separator = separatorOf(line, columns.length);
     const values = split(line, separator);
     if (!values) return { misfit: "not one line of CSV" };
     // A loop that prints each value and then a separator leaves one at the end.
@@ -83,13 +88,21 @@ export class CsvDecoder implements Decoder {
     if (values.length !== columns.length) {
       return { misfit: `${count(values.length, "value")} where --csv names ${columns.length}` };
     }
-    if (values.every((value, at) => value === heading[at] || heading[at] === SKIPPED)) {
-      return { misfit: "a heading" };
+    if (this.isHeading(values)) {
+      const isAsNamed = heading.every(
+        (name, at) => name === SKIPPED || name === values[at].toLowerCase(),
+      );
+      return { misfit: isAsNamed ? "a heading" : "a heading in another order than --csv" };
     }
     const cells = new Map<string, Cell>();
     for (const [at, name] of columns.entries()) {
       if (name !== SKIPPED) cells.set(name, cellOf(values[at], separator));
     }
     return { cells };
+  }
+
+  private isHeading(values: string[]): boolean {
+    const isAmongValues = (name: string) => values.some((value) => value.toLowerCase() === name);
+    return this.heading.every((name) => name === SKIPPED || isAmongValues(name));
   }
 }

@@ -47,21 +47,26 @@ function afterBackspaces(text: string): string {
   return shown.join("");
 }
 
-/** The lines that are not blank, as the device printed them. Nothing, if the file is not text. */
-export function consoleLines(file: Buffer): Line[] | undefined {
-  if (!isText(file)) return;
-  const whole = stripVTControlCharacters(new TextDecoder(encodingOf(file)).decode(file));
-  return whole
+/** The lines that are not blank, as the device printed them. */
+export function linesOfCapture(capture: string): Line[] {
+  return stripVTControlCharacters(capture)
     .replace(UNSEEN, "")
     .split(LINE_END)
     .map((text, at) => ({ line: at + 1, text: afterBackspaces(text).replace(PREFIX, "").trim() }))
     .filter(({ text }) => text);
 }
 
+/** Nothing, if the file is not text. */
+export function consoleLines(file: Buffer): Line[] | undefined {
+  return isText(file) ? linesOfCapture(new TextDecoder(encodingOf(file)).decode(file)) : undefined;
+}
+
 const COMMENT = /^(;|#|\/\/)/;
-const SHELL_PROMPT = /^\S*[$#%>](\s|$)/;
+const SHELL_PROMPT = /^(?![\da-fx,]+#)\S*[$#%>](\s|$)/i;
 /** An echoed call, or Espruino's answer to one. */
 const ESPRUINO_TALK = /^=undefined$|^[\w.]+\(.*\);?$/;
+
+export const isPromptOrEcho = (text: string) => SHELL_PROMPT.test(text) || ESPRUINO_TALK.test(text);
 
 /**
  * The lines from the first that `isData` to the last. Any other line among them may be data that
@@ -75,7 +80,7 @@ export function dataLines(lines: Line[], isData: (text: string) => boolean, what
     if (isData(text)) {
       if (stray) throw new Error(`line ${stray.line} is not ${what}`);
       data.push(line);
-    } else if (![COMMENT, SHELL_PROMPT, ESPRUINO_TALK].some((form) => form.test(text))) {
+    } else if (!COMMENT.test(text) && !isPromptOrEcho(text)) {
       // So much hex is a damaged record, wherever it stands.
       if (/^\S{0,2}[\da-f]{10}/i.test(text)) throw new Error(`line ${line.line} is not ${what}`);
       if (data.length) stray ??= line;

@@ -35,6 +35,7 @@ export interface Firmware {
 }
 
 const MAX_IMAGE = 16 * MIB;
+const FEW_CHARACTERS = 8;
 /** A mod for Moddable XS. */
 const MOD_EXTENSION = ".xsa";
 
@@ -56,7 +57,9 @@ function spelledBytes(lines: Line[]): string | undefined {
   const isMostly = (isOfForm: (text: string) => boolean) =>
     2 * lines.filter(({ text }) => isOfForm(text)).length >= lines.length;
   const notation = notationOf(lines);
-  const bare = notation && isMostly(notation.isSure) ? notation.name : undefined;
+  // A filler of one letter is hex or base64 too.
+  const isVaried = lines.some(({ text }) => new Set(text.slice(0, 256)).size > FEW_CHARACTERS);
+  const bare = notation && isVaried && isMostly(notation.isSure) ? notation.name : undefined;
   const name = lines.length && isMostly(isHexDumpRow) ? "a hex dump" : bare;
   if (!name) return foreignText(lines);
   const command = CONVERSIONS[name];

@@ -65,7 +65,9 @@ function keyOfJwk(jwk: object | undefined): KeyObject {
   const input = { key: { ...jwk }, format: "jwk" } as const;
   const key = attempt(() => createPrivateKey(input));
   if (key) return key;
-  throw new Error(attempt(() => createPublicKey(input)) ? PUBLIC_HALF : UNKNOWN);
+  throw new Error(
+    attempt(() => createPublicKey(input)) ? PUBLIC_HALF : "it is not a whole JWK in strict JSON",
+  );
 }
 
 function keyOfBytes(bytes: Buffer): KeyObject {
@@ -105,6 +107,7 @@ function keyOfPem(label: string, content: string): KeyObject {
 }
 
 export function parsePrivateKey(file: Buffer): KeyObject {
+  if (!file.length) throw new Error("the file is empty");
   const text = isText(file) ? attempt(() => decodeTextFile(file).trim()) : undefined;
   if (!text) return keyOfBytes(file);
   const pem = PEM.exec(text);

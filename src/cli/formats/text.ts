@@ -34,13 +34,3 @@ export const LINE_END = /\r\n|\r|\n/;
 export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split(LINE_END).length;
 }
-
-/** The lines that are not blank, trimmed, with their numbers in the file. */
-export function filledLines(bytes: Uint8Array): Line[] {
-  const whole = decodeTextFile(bytes).trimEnd();
-  // DOS tools end a file with Ctrl-Z.
-  return (whole.endsWith("\x1a") ? whole.slice(0, -1) : whole)
-    .split(LINE_END)
-    .map((text, index) => ({ line: index + 1, text: text.trim() }))
-    .filter(({ text }) => text);
-}

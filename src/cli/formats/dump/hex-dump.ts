@@ -4,17 +4,14 @@
  * missing with them shows in the addresses.
  */
 
+import { joinRows, openRepeat, REPEAT, type AddressedRow } from "../addressed-rows.js";
 import type { Block } from "../blocks.js";
 import type { Line } from "../text.js";
 
-interface Row {
-  line: number;
-  address: string;
+interface Row extends AddressedRow {
   hasColon: boolean;
   /** All that follows the address. */
   rest: string;
-  /** A `*` came before it: the row before repeats up to here. */
-  afterRepeat: boolean;
 }
 
 /** What the first row shows of all. */
@@ -26,7 +23,6 @@ interface Shape {
 const ROW = /^(?:0x)?([\da-f]+)h?(\s*[:=|]\s*|\s+|$)(.*)$/is;
 const WORDS = /^(?:(?:0x)?[\da-f]+(?:[\s,|-]+|$))*/i;
 const LEAST_DIGITS = 8;
-const RADIXES = [16, 8, 10];
 const IN_BYTES = "dump it in bytes of hex, as xxd, hexdump -C and od -Ax -tx1 do";
 
 function wordsIn(rest: string): string[] {
@@ -61,7 +57,7 @@ function rowsIn(lines: Line[]): Row[] {
   const rows: Row[] = [];
   let repeat: Line | undefined;
   for (const line of lines.slice(start)) {
-    if (line.text === "*") repeat = line;
+    if (line.text === REPEAT) repeat = line;
     const row = rowOf(line, !!repeat);
     if (!row || row.hasColon !== first.hasColon) continue;
     if (row.address.length < first.address.length || (row.rest && !wordsIn(row.rest).length))
@@ -69,8 +65,8 @@ function rowsIn(lines: Line[]): Row[] {
     rows.push(row);
     repeat = undefined;
   }
-  if (!repeat) return rows;
-  throw new Error(`line ${repeat.line}: no address follows "*", so it could stand for any length`);
+  if (repeat) throw openRepeat(repeat.line);
+  return rows;
 }
 
 /** The words of a row that may be short. Its text stands in marks, or after a wider gap. */
@@ -137,28 +133,6 @@ function isLittleEndian(rows: Row[], data: Buffer[], wordSize: number): boolean 
   throw new Error(`nothing shows the order of the bytes in its words; ${IN_BYTES}`);
 }
 
-/** The dump with its addresses read in `radix`, or the first row that does not follow. */
-function assemble(rows: Row[], data: Buffer[], radix: number, limit: number): Block | Row {
-  const address = parseInt(rows[0].address, radix);
-  const pieces: Buffer[] = [];
-  let length = 0;
-  for (const [index, row] of rows.entries()) {
-    const inRadix = radix === 16 || [...row.address].every((digit) => Number(digit) < radix);
-    const gap = inRadix ? parseInt(row.address, radix) - address - length : NaN;
-    if (row.afterRepeat) {
-      const repeated = data[index - 1];
-      if (!(gap > 0 && gap % repeated.length === 0 && length + gap <= limit)) return row;
-      pieces.push(Buffer.alloc(gap, repeated));
-    } else if (gap === -1 && !row.rest) {
-      // hexdump and od fill the last word of an odd length.
-      return { address, bytes: Buffer.concat(pieces, length - 1) };
-    } else if (gap !== 0) return row;
-    pieces.push(data[index]);
-    length += gap + data[index].length;
-  }
-  return { address, bytes: Buffer.concat(pieces) };
-}
-
 /** Repeats may fill the result up to `limit` bytes. */
 export function parseHexDump(lines: Line[], limit: number): Block {
   const rows = rowsIn(lines);
@@ -168,19 +142,5 @@ export function parseHexDump(lines: Line[], limit: number): Block {
   if (isLittleEndian(rows, data, shape.wordSize)) {
     data = data.map((bytes) => swapped(bytes, shape.wordSize));
   }
-
-  let misfit = rows[0];
-  for (const radix of RADIXES) {
-    const result = assemble(rows, data, radix, limit);
-    if ("bytes" in result) {
-      const isTold = rows.some((row, index) => index && !row.afterRepeat);
-      if (isTold || rows.length === 1 || /[a-f]/i.test(rows.map((row) => row.address).join("")))
-        return result;
-      if (rows[0].address.length !== 7) return result;
-      throw new Error(`the addresses could be hex or octal, so "*" is ambiguous; dump it with -v`);
-    }
-    if (result.line > misfit.line) misfit = result;
-  }
-  const cause = "a line is missing, repeated or cut short";
-  throw new Error(`line ${misfit.line}: address ${misfit.address} does not follow; ${cause}`);
+  return joinRows(rows, data, limit);
 }

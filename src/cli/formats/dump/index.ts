@@ -63,11 +63,15 @@ function fromHexDump(lines: Line[]): ChipImage {
   // Rows that count from 0, or from where a buffer lay in RAM, say nothing of the chip.
   const isOfBuffer = !block.address || (block.address >= MAX_FILE && block.address % SECTOR);
   const form = "a hex dump";
-  return isOfBuffer ? fromStart(Buffer.from(block.bytes), form) : fromBlocks([block], form);
+  if (isOfBuffer) return fromStart(Buffer.from(block.bytes), form);
+  const image = fromBlocks([block], form);
+  if (block.address % SECTOR)
+    image.notes.push("it starts within a sector, so its first lines may be missing");
+  return image;
 }
 
 /** Nothing, if the text is in none of the forms. */
-export function imageInText(lines: Line[]): ChipImage | undefined {
+function imageInText(lines: Line[]): ChipImage | undefined {
   const has = (isOfForm: (text: string) => boolean) => lines.some(({ text }) => isOfForm(text));
   if (has(isPrintedRegion)) return fromBlocks(parsePrintedRegions(lines), "a printed region");
   if (has(isIntelHexRecord)) return fromBlocks(parseIntelHex(lines), "Intel HEX");
@@ -119,8 +123,13 @@ export function chipImageOf(file: Buffer, path = ""): ChipImage {
   if (foreign) throw new Error(foreign);
 
   const lines = consoleLines(file);
-  const image = lines && imageInText(lines);
-  if (image) return image;
+  // One line is no capture, and may well be a test pattern or a key that is to be stored.
+  const image = lines && !(named === "binary" && lines.length < 2) && imageInText(lines);
+  if (image) {
+    if (named === "binary")
+      image.notes.push(`despite its name it is ${image.form}, and is decoded`);
+    return image;
+  }
   if (wasRedirected(file)) {
     throw new Error(
       "it is UTF-16 with no dump in it; PowerShell's > ruins binary data, so save it again without that",

@@ -1,17 +1,8 @@
 /** The output of xxd, hexdump, od and their like: an address, data, and perhaps the data as text. */
 
+import { joinRows, openRepeat, REPEAT, type AddressedRow } from "../addressed-rows.js";
 import type { Line } from "../text.js";
 import { bytesOfRows, wordsOf, type Row } from "./words.js";
-
-/** A line of data, or the last line, which has only the address of the end. */
-interface AddressedRow extends Row {
-  address: string;
-  /** A `*` came before it: the row before repeats up to here. */
-  afterRepeat: boolean;
-}
-
-const REPEAT = "*";
-const RADIX_NAMES = { 16: "hex", 8: "octal", 10: "decimal" };
 
 export function withoutComment(text: string): string {
   return text.split(/#|\/\//, 1)[0];
@@ -38,11 +29,9 @@ function dataWords(afterAddress: string): string[] {
   return first.concat(end < 0 ? rest.flat() : rest.slice(0, end).flat());
 }
 
-function rowsOf(lines: Line[]): AddressedRow[] {
+function rowsOf(lines: Line[]): (Row & AddressedRow)[] {
   const last = lines[lines.length - 1];
-  if (last.text === REPEAT) {
-    throw new Error(`line ${last.line}: no address follows "*", so it could stand for any length`);
-  }
+  if (last.text === REPEAT) throw openRepeat(last.line);
   return lines.flatMap(({ line, text }, index) => {
     if (text === REPEAT) return [];
     const [, address, rest] = /^(?:0x)?([\da-f]+)h?([:\s].*|)$/is.exec(text) ?? [];
@@ -52,45 +41,11 @@ function rowsOf(lines: Line[]): AddressedRow[] {
   });
 }
 
-/** The whole dump with its addresses read in `radix`, or the first row that does not fit. */
-function assemble(rows: AddressedRow[], data: Buffer[], radix: number, limit: number) {
-  const pieces: Buffer[] = [];
-  let length = 0;
-  for (const [index, row] of rows.entries()) {
-    const inRadix = [...row.address].every((digit) => parseInt(digit, 16) < radix);
-    const gap = inRadix ? parseInt(row.address, radix) - length : NaN;
-    if (row.afterRepeat) {
-      const repeated = data[index - 1];
-      if (!(gap > 0 && gap % repeated.length === 0 && length + gap <= limit)) return row;
-      pieces.push(Buffer.alloc(gap, repeated));
-    } else if (gap !== 0) return row;
-    pieces.push(data[index]);
-    length += gap + data[index].length;
-  }
-  return Buffer.concat(pieces);
-}
-
 /** Repeats may fill the result up to `limit` bytes. */
 export function bytesOfDump(lines: Line[], limit: number): Buffer {
   const rows = rowsOf(lines);
   if (parseInt(rows[0].address, 16) !== 0) {
     throw new Error(`line ${rows[0].line}: the dump starts at ${rows[0].address}, not at 0`);
   }
-  const data = bytesOfRows(rows);
-  const fitting: { name: string; bytes: Buffer }[] = [];
-  let misfit = rows[0];
-  for (const [radix, name] of Object.entries(RADIX_NAMES)) {
-    const result = assemble(rows, data, Number(radix), limit);
-    if (Buffer.isBuffer(result)) fitting.push({ name, bytes: result });
-    else if (result.line > misfit.line) misfit = result;
-  }
-  if (!fitting.length) {
-    const cause = "a line is missing, repeated or cut short";
-    throw new Error(`line ${misfit.line}: address ${misfit.address} does not follow; ${cause}`);
-  }
-  if (fitting.some(({ bytes }) => !bytes.equals(fitting[0].bytes))) {
-    const names = fitting.map(({ name }) => name).join(" or ");
-    throw new Error(`the addresses could be ${names}, so "*" is ambiguous; dump it with -v`);
-  }
-  return fitting[0].bytes;
+  return Buffer.from(joinRows(rows, bytesOfRows(rows), limit).bytes);
 }

@@ -2,7 +2,8 @@
 
 import { stripVTControlCharacters } from "node:util";
 import { reasonOf } from "../../failure.js";
-import { decodeTextFile, filledLines } from "../text.js";
+import { isPromptOrEcho, linesOfCapture } from "../console.js";
+import { decodeTextFile } from "../text.js";
 import { bytesOfDump, hasAddresses, withoutComment } from "./dump.js";
 import { arrayIn, devicetreeIn } from "./source.js";
 import { bytesOfRows, SIGNATURE, wordsOf } from "./words.js";
@@ -34,8 +35,8 @@ function tableInText(file: Buffer, limit: number): SavedTable {
   const whole = stripVTControlCharacters(decodeTextFile(file));
   const node = devicetreeIn(whole);
   if (node) return node;
-  const lines = filledLines(Buffer.from(whole)).filter(
-    ({ text }) => withoutComment(text) && text[0] !== "$",
+  const lines = linesOfCapture(whole).filter(
+    ({ text }) => withoutComment(text) && text[0] !== "$" && !isPromptOrEcho(text),
   );
   if (hasAddresses(lines)) return { bytes: bytesOfDump(lines, limit) };
   const array = arrayIn(whole);
