@@ -14,7 +14,7 @@ interface Row extends AddressedRow {
   rest: string;
 }
 
-/** What the first row shows of all. */
+/** What the first rows show of all. */
 interface Shape {
   wordSize: number;
   words: number;
@@ -23,6 +23,7 @@ interface Shape {
 const ROW = /^(?:0x)?([\da-f]+)h?(\s*[:=|]\s*|\s+|$)(.*)$/is;
 const WORDS = /^(?:(?:0x)?[\da-f]+(?:[\s,|-]+|$))*/i;
 const LEAST_DIGITS = 8;
+const ROWS_COMPARED = 8;
 const IN_BYTES = "dump it in bytes of hex, as xxd, hexdump -C and od -Ax -tx1 do";
 
 function wordsIn(rest: string): string[] {
@@ -85,11 +86,12 @@ function wordsBeforeText({ rest, hasColon }: Row): string[] {
   return words;
 }
 
-function shapeOf(first: Row): Shape {
-  const words = wordsBeforeText(first);
+/** By the row with the fewest words, since a text that reads as hex can only add some. */
+function shapeOf(fullRows: Row[]): Shape {
+  const [words] = fullRows.slice(0, ROWS_COMPARED).map(wordsBeforeText).sort((a, b) => a.length - b.length);
   const digits = Math.max(...words.map((word) => word.length), 2);
   if (![2, 4, 8, 16].includes(digits)) {
-    throw new Error(`line ${first.line} is in octal or decimal; ${IN_BYTES}`);
+    throw new Error(`line ${fullRows[0].line} is in octal or decimal; ${IN_BYTES}`);
   }
   // One space may be all that stands before a text that starts as hex does.
   const isPowerOfTwo = Number.isInteger(Math.log2(words.length - 1)) && words.length > 8;
@@ -136,8 +138,8 @@ function isLittleEndian(rows: Row[], data: Buffer[], wordSize: number): boolean 
 /** Repeats may fill the result up to `limit` bytes. */
 export function parseHexDump(lines: Line[], limit: number): Block {
   const rows = rowsIn(lines);
-  const shape = shapeOf(rows[0]);
   const last = rows.length - (rows[rows.length - 1].rest ? 1 : 2);
+  const shape = shapeOf(rows.slice(0, last || 1));
   let data = rows.map((row, index) => bytesOf(row, shape, index === last));
   if (isLittleEndian(rows, data, shape.wordSize)) {
     data = data.map((bytes) => swapped(bytes, shape.wordSize));
