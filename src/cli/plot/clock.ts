@@ -2,7 +2,7 @@
 
 import { bisectRight, greatest } from "d3-array";
 import type { PauseRule } from "./pauses.js";
-import { dwarfingPauses, lengthOf, sortedTimes, spansBetween, type Span } from "./spans.js";
+import { dwarfingPauses, lengthOf, sortedNumbers, spansBetween, type Span } from "./spans.js";
 
 /** The records from `first` to before `end`. */
 export interface Run {
@@ -19,7 +19,7 @@ const LONGEST_REST = 5 * 365 * 86400e3;
  * show in lying far from the bulk of the log, and either years away or on the wrong side of it.
  */
 export function believedDates(dates: Float64Array, rule: PauseRule): Float64Array {
-  const sorted = sortedTimes(dates);
+  const sorted = sortedNumbers(dates);
   const cuts = dwarfingPauses(sorted, rule);
   sorted.forEach((date, at) => date - sorted[at - 1] > LONGEST_REST && cuts.push(at));
   if (!cuts.length) return dates;

@@ -3,6 +3,7 @@
 import { extent, sum } from "d3-array";
 import { count } from "../display.js";
 import type { Column } from "./samples.js";
+import { sortedNumbers } from "./spans.js";
 
 /** What the user asked for. An end that is left out follows the values. */
 export interface Limits {
@@ -41,8 +42,8 @@ export function offScaleNotes({ name, series, limits }: Panel): string[] {
 /** Suggests a range where a few values flatten the rest. They may be the news, so they stay. */
 export function strayHints({ name, series, limits }: Panel): string[] {
   if ((limits.low ?? limits.high) !== undefined) return [];
-  const all = new Float64Array(series.flatMap(({ values }) => values));
-  const sorted = all.filter((value) => !Number.isNaN(value)).sort();
+  const lines = series.map(({ values }) => values);
+  const sorted = sortedNumbers(lines.length > 1 ? lines.flat() : lines[0]);
   const strays = Math.floor(STRAYS * sorted.length);
   const [low, high] = [sorted[strays], sorted[sorted.length - 1 - strays]];
   if (low === high || high - low >= FLAT * (sorted[sorted.length - 1] - sorted[0])) return [];

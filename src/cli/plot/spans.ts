@@ -13,8 +13,11 @@ const LEAST_RECORDS = 12;
 export const lengthOf = ([first, last]: Span) => last - first;
 
 /** In order, without NaN. */
-export function sortedTimes(times: Float64Array): Float64Array {
-  return times.filter((time) => !Number.isNaN(time)).sort();
+export function sortedNumbers(numbers: ArrayLike<number>): Float64Array {
+  // A typed array sorts NaN last, and takes no memory to do so.
+  const sorted = new Float64Array(numbers).sort();
+  const end = sorted.findIndex(Number.isNaN);
+  return end < 0 ? sorted : sorted.subarray(0, end);
 }
 
 /** `cuts` has the index of the first time of each span but the first. */
@@ -27,6 +30,9 @@ export function spansBetween(sorted: Float64Array, cuts: number[]): Span[] {
 export function dwarfingPauses(sorted: Float64Array, rule: PauseRule): number[] {
   if (sorted.length < LEAST_RECORDS) return [];
   const waitAt = (index: number) => sorted[index] - sorted[index - 1];
+  // Most logs have no wait that is long enough, and need not be searched.
+  const least = ((sorted[sorted.length - 1] - sorted[0]) * DWARFING) / (MOST_CUTS * DWARFING + 1);
+  if (!sorted.some((_, index) => waitAt(index) > least)) return [];
   const longest = pausesIn(sorted, rule).sort((a, b) => waitAt(b) - waitAt(a));
   for (let total = Math.min(MOST_CUTS, longest.length); total > 0; total--) {
     const cuts = longest.slice(0, total);

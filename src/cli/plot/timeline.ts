@@ -13,7 +13,7 @@ import {
   type Run,
 } from "./clock.js";
 import { pausesIn, type PauseRule } from "./pauses.js";
-import { dwarfingPauses, sortedTimes, spansBetween, type Span } from "./spans.js";
+import { dwarfingPauses, sortedNumbers, spansBetween, type Span } from "./spans.js";
 
 export interface TimelineOptions {
   timeUnit?: TimeUnit;
@@ -148,7 +148,7 @@ function byRecord(gaps: Gap[], total: number, notes: string[]): Timeline {
 }
 
 function spansOf(times: Float64Array, rule: PauseRule): Span[] {
-  const sorted = sortedTimes(times);
+  const sorted = sortedNumbers(times);
   return sorted.length ? spansBetween(sorted, dwarfingPauses(sorted, rule)) : [[0, 0]];
 }
 

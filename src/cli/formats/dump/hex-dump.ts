@@ -88,7 +88,10 @@ function wordsBeforeText({ rest, hasColon }: Row): string[] {
 
 /** By the row with the fewest words, since a text that reads as hex can only add some. */
 function shapeOf(fullRows: Row[]): Shape {
-  const [words] = fullRows.slice(0, ROWS_COMPARED).map(wordsBeforeText).sort((a, b) => a.length - b.length);
+  const [words] = fullRows
+    .slice(0, ROWS_COMPARED)
+    .map(wordsBeforeText)
+    .sort((a, b) => a.length - b.length);
   const digits = Math.max(...words.map((word) => word.length), 2);
   if (![2, 4, 8, 16].includes(digits)) {
     throw new Error(`line ${fullRows[0].line} is in octal or decimal; ${IN_BYTES}`);
