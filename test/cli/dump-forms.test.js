@@ -93,6 +93,7 @@ describe("cli: the forms of a dump", () => {
     "a sketch with decimal addresses": rows(CHIP, 16, (row, at) => `${at}: ${spaced(row)}`),
     "bytes with spaces": rows(CHIP, 16, upper),
     "Espruino's answer": `>btoa(flash.readSync(0, 4096))\n="${CHIP.toString("base64")}"\n>`,
+    "btoa, after an assignment": `>a = read()\n=new Uint8Array([1, 2,  ... 3, 4])\n>print(btoa(a))\n${CHIP.toString("base64")}\n`,
     "an array on one line": `var data = new Uint8Array([${CHIP.join(", ")}]);\n`,
   })) {
     it(`reads what ${tool} prints`, () => assert.deepEqual(read(text).bytes, CHIP));

@@ -36,7 +36,7 @@ Each of --fields is name:type, and a record fits if it has exactly their length.
                            endian, as typed arrays are on these boards, and be
                            big-endian, as DataView is by default
   f32le, f64be             a float, in either byte order
-  /100, *0.0625, /10-40    after a number's type: a scale, then an offset; put a
+  /100, *0.5, /10-40, +3   after a number's type: a scale, then an offset; put a
                            list with * in quotes
   text8, hex6              so many bytes, as UTF-8 up to the first zero or as hex
   text, hex                the rest of the record, as the last field

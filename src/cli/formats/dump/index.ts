@@ -79,12 +79,13 @@ function imageInText(lines: Line[]): ChipImage | undefined {
   const foreign = foreignText(lines);
   if (foreign) throw new Error(foreign);
   if (has(isHexDumpRow)) return fromHexDump(lines);
+  const notation = notationOf(lines);
   const shortened = lines.find(({ text }) => SHORTENED_ARRAY.test(text));
-  if (shortened) {
+  // Espruino also shows an array that is only assigned, before it is printed in another way.
+  if (shortened && (!notation || notation.name === "an array")) {
     const advice = "print it as docs/devices.md shows";
     throw new Error(`line ${shortened.line}: the console left out most of the array; ${advice}`);
   }
-  const notation = notationOf(lines);
   return notation && fromStart(parseBareText(lines, notation), notation.name);
 }
 
