@@ -7,12 +7,25 @@ import { openSettings } from "spi-nor/settings";
 import { KiB, pattern } from "../../test/support/rig.js";
 
 const SCANNED = 600;
+/** The limit that docs/api.md states. */
+const WAITING = +process.env.W || 150;
 
 async function fillLog(flash, records) {
   const log = await openLog(partition(flash, 0, 256 * KiB));
   // A board without a battery starts its clock at 0, and so do these times.
   for (let time = 0; time < records; time++) await log.append(pattern(16), time);
   return { records };
+}
+
+async function fillWithJson(flash) {
+  const log = await openLog(partition(flash, 0, 256 * KiB));
+  for (let time = 0; time < SCANNED; time++) await log.appendJSON({ count: 1, t: 21.5 }, time);
+  return { records: SCANNED };
+}
+
+async function hundredKeys(flash) {
+  const settings = await openSettings(partition(flash, 0, 8 * KiB));
+  await settings.update(Array.from({ length: 100 }, (_, i) => [`key ${i}`, "value"]));
 }
 
 async function twentyKeys(flash) {
@@ -54,6 +67,14 @@ export const JOBS = {
     bare: true,
     prepare: (flash) => fillLog(flash, 1),
   },
+  batch: { title: "a batch of 2,000, a record", prepare: (flash) => fillLog(flash, 1) },
+  mixedBatch: {
+    title: "a batch of 300 that differ, a record",
+    prepare: (flash) => fillLog(flash, 1),
+  },
+  waiting: { title: `${WAITING} appends that wait, each`, prepare: () => ({ calls: WAITING }) },
+  iterate: { title: "for await, a record", target: 1, prepare: (flash) => fillLog(flash, SCANNED) },
+  iterateJson: { title: "the same, as JSON", prepare: fillWithJson },
   scan: {
     title: "scan, a record",
     target: 0.4,
@@ -68,6 +89,8 @@ export const JOBS = {
   openBlank: { title: "open a blank 256 KiB log", target: 700, bare: true },
   get: { title: "settings get, 20 keys", target: 3, prepare: withKeys },
   set: { title: "settings set, 20 keys", target: 10, budget: 12, prepare: withKeys },
+  update: { title: "settings update of 100 keys", prepare: hundredKeys },
+  list: { title: "settings list of 100 keys", prepare: hundredKeys },
   compact: { title: "the set that compacts", target: 150, prepare: fullBank },
   stage: { title: "stage 64 KiB", target: 600, budget: 700, bare: true, prepare: imageManifest },
   memory: { prepare: withKeys },

@@ -37,3 +37,7 @@ export function fail(code: ErrorCode, message: string): never {
 export function codeOf(failure: unknown): ErrorCode | undefined {
   return failure ? (failure as FlashError).code : undefined;
 }
+
+/** For a chip that is not recognised. Espruino's build names its own modules. */
+export const WHAT_TO_LOAD =
+  "add it to chips (see spi-nor/chips/legacy), or discover it with spi-nor/sfdp";

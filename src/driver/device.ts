@@ -3,7 +3,7 @@ import { fail } from "../common/errors.js";
 import type { Bus, Clock } from "../hal/index.js";
 import { STEP_COST, type Queue } from "../jobs/queue.js";
 import type { TaskOf } from "../jobs/task.js";
-import type { Medium, Shared } from "../region/medium.js";
+import type { Medium, Shared, Shortcuts } from "../region/medium.js";
 import { headFor, opcodeSender, withAddress, type Head } from "./frames.js";
 import {
   FAST_READ,
@@ -25,7 +25,7 @@ const MOST_STEP_BYTES = 2048;
 /** For a chip whose pages are tiny. */
 const MOST_STEP_PROGRAMS = 4;
 /** The opcodes, addresses and status polls that go with a read or a program. */
-const OVERHEAD_BYTES = 16;
+export const OVERHEAD_BYTES = 16;
 
 /** "unsure" follows a failure: the chip may then be in any state. */
 export type State = "ready" | "asleep" | "unsure" | "closed";
@@ -72,25 +72,26 @@ export class Device implements Medium {
   isPresent?: () => boolean;
   /** Ends the continuous read or open frame that is in the way of any other command. */
   leave?: () => void;
+  shortcuts?: Shortcuts;
 
-  private byteTime!: number;
-  private addressMode!: boolean;
-  private statusHigh!: number;
+  byteTime!: number;
+  private needsAddressMode!: boolean;
+  private highStatusOpcode!: number;
   /** A status that has the latch set and protects nothing, so that it needs no second look. */
-  private openStatus = -1;
+  openStatus = -1;
   private readHead!: Head;
   private programHead!: Head;
   /** The pause before the first poll after a program of `pausedFor` bytes. */
   private firstPause = 0;
   private pausedFor = 0;
   /** Like `command`, where nothing can be in the way. */
-  private readonly send: (opcode: number, replyBytes: number) => number;
+  private readonly sendOpcode: (opcode: number, replyBytes: number) => number;
 
   constructor(
     readonly bus: Bus,
     readonly clock: Clock,
   ) {
-    this.send = opcodeSender(bus);
+    this.sendOpcode = opcodeSender(bus);
   }
 
   /** Takes the chip to be this one. */
@@ -99,8 +100,8 @@ export class Device implements Medium {
     const fast = this.bus.hz > chip.slowReadHz;
     this.chip = chip;
     this.hidesProtection = !chip.protection.areas[1];
-    this.statusHigh = chip.statusHigh || 0;
-    this.addressMode = chip.addressMode ?? (chip.addressBytes === 4 && !chip.reads);
+    this.highStatusOpcode = chip.statusHigh || 0;
+    this.needsAddressMode = chip.addressMode ?? (chip.addressBytes === 4 && !chip.reads);
     this.byteTime = 8e6 / this.bus.hz;
     this.readBytes = Math.min(Math.ceil(STEP_WIRE_TIME / this.byteTime), MOST_STEP_BYTES);
     this.writeBytes = Math.min(this.readBytes, chip.pageSize * MOST_STEP_PROGRAMS);
@@ -141,13 +142,15 @@ export class Device implements Medium {
   /** Sends an opcode, and gives the bytes that follow it as one number. */
   command(opcode: number, replyBytes: 0 | 1 | 3): number {
     if (this.leave) this.clearBus();
-    return this.send(opcode, replyBytes);
+    return this.sendOpcode(opcode, replyBytes);
   }
 
   /** S15 to S0. */
   readStatus(): number {
     const status = this.command(READ_STATUS, 1);
-    return this.statusHigh ? status | (this.send(this.statusHigh, 1) << 8) : status;
+    return this.highStatusOpcode
+      ? status | (this.sendOpcode(this.highStatusOpcode, 1) << 8)
+      : status;
   }
 
   noChip(): never {
@@ -167,7 +170,7 @@ export class Device implements Medium {
 
   /** A dip in the supply ends 4-byte mode, so it is entered anew before each address. */
   keepAddressMode(): void {
-    if (this.addressMode) this.startUp();
+    if (this.needsAddressMode) this.startUp();
   }
 
   /** The head of a command, in a new array. */
@@ -177,7 +180,7 @@ export class Device implements Medium {
 
   /** The head of a read. It holds only until the next one. */
   headOfRead(address: number): Uint8Array {
-    if (this.addressMode) this.startUp();
+    if (this.needsAddressMode) this.startUp();
     return withAddress(this.readHead, address);
   }
 
@@ -198,9 +201,9 @@ export class Device implements Medium {
 
   /** Sets the latch for a change from `address` up to `end`, or fails if the chip would refuse it. */
   enableWrite(address: number, end: number): void {
-    if (this.addressMode) this.startUp();
+    if (this.needsAddressMode) this.startUp();
     this.command(WRITE_ENABLE, 0);
-    const status = this.statusHigh ? this.readStatus() : this.send(READ_STATUS, 1);
+    const status = this.highStatusOpcode ? this.readStatus() : this.sendOpcode(READ_STATUS, 1);
     if (status !== this.openStatus) this.checkWritable(status, address, end);
   }
 
@@ -226,7 +229,7 @@ export class Device implements Medium {
     while (this.queue.spent + pause <= limit) {
       this.clock.delay(pause);
       this.queue.spent += pause;
-      const status = this.send(READ_STATUS, 1);
+      const status = this.sendOpcode(READ_STATUS, 1);
       if (!(status & STATUS_BUSY)) {
         this.operation = undefined;
         if (status & STATUS_WRITE_ENABLED) this.checkLatch("write");
@@ -242,6 +245,7 @@ export class Device implements Medium {
     const length = data.length;
     const inPage = this.chip.pageSize - (address % this.chip.pageSize);
     if (length > inPage) return this.programInTwo(address, data, inPage);
+    if (this.shortcuts && this.shortcuts.programWithin(address, data, Infinity)) return;
     this.startProgram(address, data, length, address + length);
     this.spin(Infinity);
     // Where SO floats low, a chip that is away for a moment looks ready, and reads as zeros.

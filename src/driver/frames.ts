@@ -8,7 +8,7 @@ import type { Bus } from "../hal/index.js";
  * @internal
  */
 export interface Head {
-  bytes: Uint8Array;
+  frame: Uint8Array;
   view: DataView;
   /** The address goes in as one 32-bit word at this offset. With three bytes it takes `top` along. */
   at: number;
@@ -19,12 +19,12 @@ export function headFor(chip: Chip, opcode: number, dummyByte?: boolean): Head {
   const at = chip.addressBytes === 4 ? 1 : 0;
   const bytes = new Uint8Array(at + (dummyByte ? 5 : 4));
   bytes[0] = opcode;
-  return { bytes, view: new DataView(bytes.buffer), at, top: at ? 0 : opcode << 24 };
+  return { frame: bytes, view: new DataView(bytes.buffer), at, top: at ? 0 : opcode << 24 };
 }
 
 export function withAddress(head: Head, address: number): Uint8Array {
   head.view.setInt32(head.at, head.top | address);
-  return head.bytes;
+  return head.frame;
 }
 
 /** The bus's `transferOpcode`, or the same by way of `transfer`. */

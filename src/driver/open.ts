@@ -1,5 +1,5 @@
 import type { Chip } from "../chips/chip.js";
-import { fail } from "../common/errors.js";
+import { fail, WHAT_TO_LOAD } from "../common/errors.js";
 import { checkType, flagOf, optionsOf, privateCopy } from "../common/values.js";
 import type { Bus, Clock } from "../hal/index.js";
 import { Queue } from "../jobs/queue.js";
@@ -105,7 +105,10 @@ function identify(device: Device, options: FlashOptions): Chip {
       chip = options.discover.describe(id, read) || chip;
     }
   }
-  if (!chip) fail("UNKNOWN_CHIP", `unknown chip, JEDEC ID ${id.toString(16).padStart(6, "0")}`);
+  if (!chip) {
+    const hex = id.toString(16).padStart(6, "0");
+    fail("UNKNOWN_CHIP", `unknown chip, JEDEC ID ${hex}: ${WHAT_TO_LOAD}`);
+  }
   checkRate(device.bus, [chip]);
   // The description itself is handed out as `flash.chip`.
   device.identifyAs(privateCopy(chip));

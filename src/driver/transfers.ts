@@ -40,8 +40,8 @@ interface Transfer extends Job {
   firstByte: number;
   endByte: number;
   /** The address of the next piece. */
-  next: number;
-  onProgress?: JobOptions["onProgress"];
+  reached: number;
+  reportTo?: JobOptions["onProgress"];
 }
 
 /** @internal */
@@ -60,7 +60,7 @@ interface ShortRead extends Job {
 /** @internal */
 interface Change extends Transfer {
   /** Absent for an erase. */
-  data?: Uint8Array;
+  toWrite?: Uint8Array;
   verify?: boolean;
   /** The address up to which the change has been checked. */
   checked: number;
@@ -74,15 +74,15 @@ interface Change extends Transfer {
 function withOptions<T extends Transfer & { verify?: boolean }>(job: T, given?: JobOptions): T {
   const options = optionsOf(given);
   job.verify = flagOf(options.verify, "verify") ?? job.verify;
-  job.onProgress = optionalCallback(options.onProgress, "onProgress");
-  if (job.onProgress) job.deferred = job.callsBack = true;
-  job.runsOn = !job.onProgress;
+  job.reportTo = optionalCallback(options.onProgress, "onProgress");
+  if (job.reportTo) job.deferred = job.callsBack = true;
+  job.runsOn = !job.reportTo;
   return job;
 }
 
 function progress(job: Transfer): void {
-  const done = job.next - job.firstByte;
-  if (job.onProgress) reportProgress(job.onProgress, done, job.endByte - job.firstByte);
+  const done = job.reached - job.firstByte;
+  if (job.reportTo) reportProgress(job.reportTo, done, job.endByte - job.firstByte);
 }
 
 export function readJob(
@@ -117,19 +117,22 @@ function inPieces(short: ShortRead, options?: JobOptions): Job {
   const job = short as Read;
   if (typeof short.result === "number") job.result = new Uint8Array(short.result);
   job.step = readPiece;
-  job.next = job.firstByte;
+  job.reached = job.firstByte;
   return withOptions(job, options);
 }
 
 function readPiece(job: Read): Task | void {
   const target = job.result;
-  const from = job.next - job.firstByte;
+  const from = job.reached - job.firstByte;
   const length = Math.min(target.length - from, job.device.readBytes);
   if (!length) return;
-  job.device.read(job.next, length < target.length ? target.subarray(from, from + length) : target);
-  job.next += length;
-  if (job.onProgress) progress(job);
-  if (job.next < job.endByte) return job;
+  job.device.read(
+    job.reached,
+    length < target.length ? target.subarray(from, from + length) : target,
+  );
+  job.reached += length;
+  if (job.reportTo) progress(job);
+  if (job.reached < job.endByte) return job;
 }
 
 function changeJob(
@@ -149,9 +152,9 @@ function changeJob(
     runsOn: true,
     firstByte,
     endByte: firstByte + length,
-    next: firstByte,
+    reached: firstByte,
     checked: firstByte,
-    data,
+    toWrite: data,
     verify: span.verifyAll,
   };
   return options === undefined ? job : withOptions(job, options);
@@ -171,18 +174,21 @@ export function eraseJob(span: Span, address: number, length: number, options?: 
 
 function writePiece(job: Change): Task | void {
   const device = job.device;
-  const at = job.next;
+  const at = job.reached;
   const pageSize = device.chip.pageSize;
   const length = Math.min(job.endByte - at, pageSize - (at % pageSize), device.writeBytes);
   if (!length) return;
   const from = at - job.firstByte;
-  let piece = job.data as Uint8Array;
-  job.next += length;
-  if (from || job.next < job.endByte) piece = piece.subarray(from, from + length);
+  let piece = job.toWrite as Uint8Array;
+  job.reached += length;
+  if (from || job.reached < job.endByte) piece = piece.subarray(from, from + length);
+  const limit = device.queue.blocking ? Infinity : SPIN_UNTIL;
+  const shortcuts = !device.waitFor && !device.hidesProtection && device.shortcuts;
+  if (shortcuts && shortcuts.programWithin(at, piece, limit))
+    return job.verify ? goOn(job, checkPiece) : endPiece(job, true);
   device.startProgram(at, piece, length, job.endByte);
   job.doubtful = device.hidesProtection && isIdle(device);
-  if (device.waitFor || !device.spin(device.queue.blocking ? Infinity : SPIN_UNTIL))
-    return awaitProgram(job);
+  if (device.waitFor || !device.spin(limit)) return awaitProgram(job);
   return job.verify || job.doubtful ? goOn(job, checkPiece) : endPiece(job);
 }
 
@@ -197,14 +203,14 @@ function awaitProgram(job: Change): Task {
 
 function erasePiece(job: Change): Task | void {
   const device = job.device;
-  if (job.next === job.endByte) return;
-  const erase = fastestErase(device.chip, job.next, job.endByte - job.next);
-  const head = device.addressed(erase.opcode, job.next);
-  device.enableWrite(job.next, job.endByte);
+  if (job.reached === job.endByte) return;
+  const erase = fastestErase(device.chip, job.reached, job.endByte - job.reached);
+  const head = device.addressed(erase.opcode, job.reached);
+  device.enableWrite(job.reached, job.endByte);
   device.operation = erase;
   device.transfer(erase.size < device.chip.size ? head : head.subarray(0, 1));
   device.charge(0);
-  job.next += erase.size;
+  job.reached += erase.size;
   job.doubtful = device.hidesProtection && isIdle(device);
   job.waiting = awaitReady(device, erase);
   return goOn(job, afterWait, job.waiting);
@@ -219,10 +225,10 @@ function afterWait(job: Change): Task | void {
 function checkPiece(job: Change): Task | void {
   const device = job.device;
   const at = job.checked;
-  const length = Math.min(job.next - at, VERIFY_BYTES, device.readBytes);
+  const length = Math.min(job.reached - at, VERIFY_BYTES, device.readBytes);
   const from = at - job.firstByte;
-  const wanted = job.data
-    ? job.data.subarray(from, from + length)
+  const wanted = job.toWrite
+    ? job.toWrite.subarray(from, from + length)
     : new Uint8Array(length).fill(0xff);
   // Where SO floats low, a chip that is away for a moment looks ready, and reads as zeros.
   if (!wanted[0]) device.checkPresent();
@@ -234,22 +240,22 @@ function checkPiece(job: Change): Task | void {
       return job;
     }
     device.checkPresent();
-    if (job.doubtful && !(job.data && hasZerosOf(found, wanted)))
+    if (job.doubtful && !(job.toWrite && hasZerosOf(found, wanted)))
       device.refused(job.action as string);
     if (job.verify) fail("VERIFY", `${job.action} failed between ${at} and ${at + length}`);
   }
   job.checked += length;
-  return job.checked < job.next ? job : endPiece(job);
+  return job.checked < job.reached ? job : endPiece(job);
 }
 
-function endPiece(job: Change): Task | void {
-  const last = job.next === job.endByte;
+function endPiece(job: Change, isVouchedFor?: boolean): Task | void {
+  const last = job.reached === job.endByte;
   // Each write enable vouches for the piece before it. This vouches for the last.
-  if (last) job.device.checkPresent();
-  if (job.onProgress) progress(job);
+  if (last && !isVouchedFor) job.device.checkPresent();
+  if (job.reportTo) progress(job);
   if (last) return;
-  job.checked = job.next;
-  job.step = job.data ? writePiece : erasePiece;
+  job.checked = job.reached;
+  job.step = job.toWrite ? writePiece : erasePiece;
   return job;
 }
 

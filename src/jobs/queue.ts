@@ -157,7 +157,7 @@ export class Queue implements Finishing {
 
   /** Passes a failure up the job's tasks until one deals with it, unless it is `final`. */
   fail(job: Job, failure: unknown, final?: boolean): void {
-    for (let task = job.top; task; task = task.caller) {
+    for (let task = job.top; task; task = task.startedBy) {
       try {
         if (!task.caught) continue;
         const next = task.caught(task, failure);
@@ -261,8 +261,8 @@ export class Queue implements Finishing {
   }
 
   private follow(job: Job, task: Task, next: Task | void): void {
-    if (next && next !== task) next.caller = task;
-    job.top = next || task.caller;
+    if (next && next !== task) next.startedBy = task;
+    job.top = next || task.startedBy;
     if (!job.top) this.endJob(job);
   }
 

@@ -25,7 +25,7 @@ export interface Task {
   /** Set when it did come early. */
   woken?: boolean;
   /** The task that started this one. */
-  caller?: Task;
+  startedBy?: Task;
 }
 
 /**

@@ -14,6 +14,21 @@ export interface Shared {
 }
 
 /**
+ * Native ways to the ends of the stores' busiest loops. Each may decline, and the plain form then
+ * does the work.
+ * @internal
+ */
+export interface Shortcuts {
+  /** Programs a piece of one page and reads it back. Gives a kernel's outcome; NO_LATCH declines. */
+  writeChecked(address: number, data: Uint8Array): number;
+  /** Only programs it, unless that would take the turn's work past `limit`. False declines. */
+  programWithin(address: number, data: Uint8Array, limit: number): boolean;
+  isSurelyBlank(address: number, length: number): boolean;
+  /** The records from `at` up to the offset that this gives have the right CRCs. */
+  wholeUpTo(bytes: Uint8Array, at: number, place: number, checkedFrom: number): number;
+}
+
+/**
  * Flash, for a job whose turn it is. The calls block, so each is for a piece at most.
  * @internal
  */
@@ -25,6 +40,7 @@ export interface Medium {
   readonly writeBytes: number;
   /** By the address at which their range starts. */
   readonly ranges: Record<number, Shared>;
+  readonly shortcuts?: Shortcuts;
   /** Takes a length or a buffer, as a Region does, but no empty one. */
   read(address: number, into: number | Uint8Array): Uint8Array;
   program(address: number, data: Uint8Array): void;

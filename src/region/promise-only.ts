@@ -27,9 +27,14 @@ function refusesToBlock(region: Region): boolean {
 }
 
 /** True if the Region lacks a Sync call, or if one would go past what the user has put in. */
-export function worksInPromises(region: Delegating): boolean {
+export function wouldBePassed(region: Delegating): boolean {
   const calls = region as Calls;
   const isAlone = (name: string) => !calls[`${name}Sync`] || replacedAlone(calls, name);
   if (REGION_CALLS.slice(0, PROMISE_CALLS).some(isAlone)) return true;
-  return region.spiNorOrigin ? worksInPromises(region.spiNorOrigin.root) : refusesToBlock(region);
+  return !!region.spiNorOrigin && wouldBePassed(region.spiNorOrigin.root);
+}
+
+/** It may take a reading to tell. */
+export function worksInPromises(region: Region): boolean {
+  return wouldBePassed(region) || refusesToBlock(region);
 }

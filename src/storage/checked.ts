@@ -14,35 +14,35 @@ interface Writing extends TaskOf<boolean> {
   store: Store;
   writes: Write[];
   /** Bytes of the first of them that are written. */
-  done: number;
+  bytesDone: number;
 }
 
 /** Makes the writes one after the other. The result is false if the flash did not take one. */
 export function writing(store: Store, writes: Write[]): TaskOf<boolean> {
-  const task: Writing = { step: writePiece, runsOn: true, store, writes, done: 0 };
+  const task: Writing = { step: writePiece, runsOn: true, store, writes, bytesDone: 0 };
   return store.medium.confirming ? store.medium.confirming(task, store) : task;
 }
 
 function writePiece(task: Writing): Task | void {
   const write = task.writes[0];
-  const done = task.done;
+  const done = task.bytesDone;
   const address = write[0] + done;
   const total = write[1].length;
   const most = !done && write[2] ? 1 : task.store.pieceBytes;
   const length = Math.min(total - done, most, PAGE - (address % PAGE));
   const piece = length < total ? write[1].subarray(done, done + length) : write[1];
   task.result = task.store.write(address, piece);
-  task.done = (done + length) % total;
-  if (!task.done) task.writes.shift();
+  task.bytesDone = (done + length) % total;
+  if (!task.bytesDone) task.writes.shift();
   if (task.result && task.writes.length) return task;
 }
 
 /** @internal */
 interface BlankCheck extends TaskOf<boolean> {
   store: Store;
-  address: number;
+  reached: number;
   end: number;
-  length: number;
+  windowBytes: number;
   /** How often this window has been found not blank. */
   doubts: number;
   excuses?: (address: number, found: Uint8Array) => boolean;
@@ -58,30 +58,47 @@ export function checkingBlank(
   // A power of two, so that it divides the range.
   let length = 2 * WINDOW;
   while (length > store.medium.readBytes && length > 1) length /= 2;
-  const task: BlankCheck = { step: checkWindow, store, address, end, length, doubts: 0, excuses };
+  const task: BlankCheck = {
+    step: checkWindow,
+    store,
+    reached: address,
+    end,
+    windowBytes: length,
+    doubts: 0,
+    excuses,
+  };
   return task;
 }
 
+function holdsNothing(task: BlankCheck): boolean {
+  const store = task.store;
+  const shortcuts = store.medium.shortcuts;
+  if (shortcuts && shortcuts.isSurelyBlank(store.start + task.reached, task.windowBytes))
+    return true;
+  const window = store.read(task.reached, task.windowBytes);
+  return (
+    isBlank(window, 0, task.windowBytes) || (!!task.excuses && task.excuses(task.reached, window))
+  );
+}
+
 function checkWindow(task: BlankCheck): Task | void {
-  const window = task.store.read(task.address, task.length);
-  task.result =
-    isBlank(window, 0, task.length) || (!!task.excuses && task.excuses(task.address, window));
+  task.result = holdsNothing(task);
   if (!task.result) return task.doubts++ ? undefined : task;
   task.doubts = 0;
-  task.address += task.length;
-  if (task.address < task.end) return task;
+  task.reached += task.windowBytes;
+  if (task.reached < task.end) return task;
 }
 
 /** @internal */
 interface Erasing extends TaskOf<boolean> {
   store: Store;
   /** All before this has been dealt with. */
-  address: number;
+  reached: number;
   end: number;
   tolerant?: boolean;
   /** The sector that has had its second erase. */
   retried?: number;
-  check?: BlankCheck;
+  blankCheck?: BlankCheck;
 }
 
 /**
@@ -97,7 +114,7 @@ export function erasingChecked(
   const task: Erasing = {
     step: erase,
     store,
-    address,
+    reached: address,
     end: address + length,
     tolerant,
     result: true,
@@ -106,20 +123,20 @@ export function erasingChecked(
 }
 
 function erase(task: Erasing): Task {
-  return goOn(task, checkErased, task.store.erasing(task.address, task.end - task.address));
+  return goOn(task, checkErased, task.store.erasing(task.reached, task.end - task.reached));
 }
 
 function checkErased(task: Erasing): Task | void {
-  if (task.address === task.end) return;
-  task.check = checkingBlank(task.store, task.address, task.end) as BlankCheck;
-  return goOn(task, judgeErase, task.check);
+  if (task.reached === task.end) return;
+  task.blankCheck = checkingBlank(task.store, task.reached, task.end) as BlankCheck;
+  return goOn(task, judgeErase, task.blankCheck);
 }
 
 function judgeErase(task: Erasing): Task | void {
   const store = task.store;
-  const check = task.check as BlankCheck;
+  const check = task.blankCheck as BlankCheck;
   if (check.result) return;
-  const sector = (task.address = check.address - (check.address % SECTOR));
+  const sector = (task.reached = check.reached - (check.reached % SECTOR));
   if (task.retried !== sector) {
     task.retried = sector;
     return goOn(task, checkErased, store.erasing(sector, SECTOR));
@@ -129,7 +146,7 @@ function judgeErase(task: Erasing): Task | void {
   store.ignored = ((start[0] << 8) | start[1]) === TAG_START;
   if (store.ignored && !task.tolerant) failIgnored();
   task.result = false;
-  task.address += SECTOR;
+  task.reached += SECTOR;
   return checkErased(task);
 }
 

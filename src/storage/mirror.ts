@@ -123,7 +123,7 @@ export class Mirror {
     this.plan({ errand: "read", address: change.address, length: change.length });
     // If this is the job's last step, it needs one more to wait for.
     const job = this.medium.queue.running as Job;
-    job.caller = job.caller || { step: finish };
+    job.startedBy = job.startedBy || { step: finish };
   }
 
   private runErrand(errand: Errand): Promise<void> {

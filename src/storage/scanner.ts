@@ -26,16 +26,16 @@ export interface Framing {
 /** @internal */
 export class Scanner {
   /** The window, and the offset that it starts at. */
-  bytes!: Uint8Array;
+  window!: Uint8Array;
   view!: DataView;
   loadedAt!: number;
   /** Where in `bytes` each record that `next` found starts, and then where the last one ends. */
   bounds: number[] = [];
   /** If `next` found something that is neither blank nor whole: its offset and its claimed size. */
-  damageAt = 0;
-  damageSize = 0;
+  damageAt!: number;
+  damageSize!: number;
 
-  private length!: number;
+  private windowBytes!: number;
   private filled!: number;
   /** The reading of the window before this one, unless the two agree. */
   private earlier?: Uint8Array;
@@ -45,22 +45,24 @@ export class Scanner {
   constructor(
     private readonly store: Store,
     private readonly framing: Framing,
-    private readonly base: number,
+    private readonly scanBase: number,
     private readonly origin: number,
-    public offset: number,
+    public reached: number,
     private readonly limit: number,
   ) {
-    this.moveWindow(offset, WINDOW);
+    this.moveWindow(reached, WINDOW);
   }
 
   /** Does a step's worth, which may find records, damage or nothing. False at the end. */
-  next(): boolean {
+  scanOn(): boolean {
     this.bounds = [];
     this.damageSize = 0;
-    if (this.offset >= this.limit) return false;
-    if (this.offset >= this.loadedAt + this.length) this.moveWindow(this.offset, WINDOW);
-    if (this.filled < this.length && !this.fill()) return true;
+    if (this.reached >= this.limit) return false;
+    if (this.reached >= this.loadedAt + this.windowBytes) this.moveWindow(this.reached, WINDOW);
+    if (this.filled < this.windowBytes && !this.fillWindow()) return true;
     if (!this.findRecords()) this.passOver();
+    // The readings that a weak record took say nothing of what follows it.
+    else if (this.earlier) this.readings = 1;
     return true;
   }
 
@@ -68,47 +70,51 @@ export class Scanner {
   isSpent(): boolean {
     const isAllRead = this.loadedAt + this.filled >= this.limit;
     return (
-      this.offset >= this.limit ||
-      (isAllRead && isBlank(this.bytes, this.offset - this.loadedAt, this.filled))
+      this.reached >= this.limit ||
+      (isAllRead && isBlank(this.window, this.reached - this.loadedAt, this.filled))
     );
   }
 
   private moveWindow(offset: number, length: number): void {
-    this.length = Math.min(length, this.limit - offset);
+    this.windowBytes = Math.min(length, this.limit - offset);
     this.loadedAt = offset;
     this.filled = this.readings = 0;
     this.earlier = undefined;
   }
 
   /** True once the whole window is read. */
-  private fill(): boolean {
+  private fillWindow(): boolean {
     const from = this.filled;
-    const length = Math.min(this.length - from, this.store.medium.readBytes);
-    const piece = this.store.read(this.base + this.loadedAt + from, length);
-    if (!from) this.bytes = length < this.length ? new Uint8Array(this.length) : piece;
-    if (length < this.length) this.bytes.set(piece, from);
+    const length = Math.min(this.windowBytes - from, this.store.medium.readBytes);
+    const piece = this.store.read(this.scanBase + this.loadedAt + from, length);
+    if (!from) this.window = length < this.windowBytes ? new Uint8Array(this.windowBytes) : piece;
+    if (length < this.windowBytes) this.window.set(piece, from);
     this.filled += length;
-    if (this.filled < this.length) return false;
-    this.view = new DataView(this.bytes.buffer);
+    if (this.filled < this.windowBytes) return false;
+    this.view = new DataView(this.window.buffer);
     this.readings++;
-    if (this.earlier && sameBytes(this.earlier, this.bytes)) this.earlier = undefined;
+    if (this.earlier && sameBytes(this.earlier, this.window)) this.earlier = undefined;
     return true;
   }
 
   private findRecords(): boolean {
-    const bytes = this.bytes;
+    const bytes = this.window;
     const view = this.view;
     const bounds = this.bounds;
     const crc32 = this.store.crc32;
     const sizeOf = this.framing.sizeOf;
     const checkedFrom = this.framing.checkedFrom;
     const salt = (this.origin + this.loadedAt) % SALT_RANGE;
-    const length = this.length;
-    let at = this.offset - this.loadedAt;
+    const length = this.windowBytes;
+    let at = this.reached - this.loadedAt;
     let end = 0;
+    const shortcuts = this.store.medium.shortcuts;
+    const wholeTo = shortcuts ? shortcuts.wholeUpTo(bytes, at, salt, checkedFrom) : 0;
     while (bytes[at] === MARKER && (end = at + sizeOf(bytes, at)) <= length) {
-      const place = crc32(bytes, at + checkedFrom, end - 4) ^ view.getInt32(end - 4);
-      if (place !== ((salt + at) & SALT_MASK)) break;
+      if (end > wholeTo) {
+        const place = crc32(bytes, at + checkedFrom, end - 4) ^ view.getInt32(end - 4);
+        if (place !== ((salt + at) & SALT_MASK)) break;
+      }
       const count = bounds.push(at);
       at = end;
       if (count === MOST_RECORDS) break;
@@ -116,16 +122,16 @@ export class Scanner {
     if (!bounds.length) return false;
     this.store.queue.spent += (STEP_COST / 2) * bounds.length;
     bounds.push(at);
-    this.offset = this.loadedAt + at;
+    this.reached = this.loadedAt + at;
     // The next record is cut off, so the window is used up.
-    if (end > length) this.length = at;
+    if (end > length) this.windowBytes = at;
     return true;
   }
 
   /** Deals with a place where the window shows no whole record. */
   private passOver(): void {
-    const bytes = this.bytes;
-    const offset = this.offset;
+    const bytes = this.window;
+    const offset = this.reached;
     const at = offset - this.loadedAt;
     const marked = bytes[at] === MARKER;
     this.store.queue.spent += STEP_COST;
@@ -149,14 +155,14 @@ export class Scanner {
       end = nextMarker(this.earlier, at + 1, end);
       this.readings = 1;
     }
-    this.offset = this.loadedAt + end;
+    this.reached = this.loadedAt + end;
     if (isBlank(bytes, at, end)) return;
     this.damageAt = offset;
     this.damageSize = size;
   }
 
   private readAgain(): void {
-    this.earlier = this.bytes;
+    this.earlier = this.window;
     this.filled = 0;
   }
 }

@@ -4,10 +4,11 @@ import { fail } from "../common/errors.js";
 import { optionalCallback } from "../common/values.js";
 import type { Queue } from "../jobs/queue.js";
 import type { Job, Task } from "../jobs/task.js";
-import type { Medium, Shared } from "../region/medium.js";
+import { NO_LATCH, NO_TRACE } from "../kernel/kernel.js";
+import type { Medium, Shared, Way } from "../region/medium.js";
 import { checkRegion, type Region } from "../region/region.js";
 import { hasTag, HEADER_READINGS, openHeader, viewOf } from "./header.js";
-import { placeOf, type Place } from "./medium.js";
+import { wayTo } from "./medium.js";
 import { PAGE, SECTOR } from "./sizes.js";
 
 export interface StorageOptions {
@@ -42,7 +43,7 @@ export class Store {
   wiped?: boolean;
   /** A header that was not whole had this store's tag, so the region holds no foreign data. */
   sawTag?: boolean;
-  private readonly place: Place;
+  private readonly way: Way;
 
   constructor(
     readonly region: Region,
@@ -55,12 +56,12 @@ export class Store {
     }
     if (region.sectorSize > SECTOR) fail("UNSUPPORTED", "storage needs 4 KiB sectors");
     this.crc32 = optionalCallback(options.crc32, "crc32") ? usersCrc32(options) : crc32;
-    this.place = placeOf(region);
-    this.shared = this.place.shared;
-    this.medium = this.place.medium;
-    this.start = this.place.start;
-    this.queue = this.medium.queue;
-    this.pieceBytes = Math.min(Math.ceil(this.medium.writeBytes / 2), PAGE);
+    const way = (this.way = wayTo(region));
+    const medium = (this.medium = way.medium);
+    const start = (this.start = way.start);
+    this.shared = medium.ranges[start] = medium.ranges[start] || { changes: 0 };
+    this.queue = medium.queue;
+    this.pieceBytes = Math.min(Math.ceil(medium.writeBytes / 2), PAGE);
   }
 
   isStale(): boolean {
@@ -83,7 +84,12 @@ export class Store {
   /** For bytes that no CRC covers. Of three readings, two outvote one that is disturbed. */
   readSteady(address: number, length: number): Uint8Array {
     const bytes = this.read(address, length);
-    return sameBytes(bytes, this.read(address, length)) ? bytes : this.read(address, length);
+    const again = this.read(address, length);
+    if (sameBytes(bytes, again)) return bytes;
+    // Bit by bit, since weak bits elsewhere may keep all three apart.
+    const vote = (last: number, i: number) =>
+      (bytes[i] & again[i]) | (last & (bytes[i] | again[i]));
+    return this.read(address, length).map(vote);
   }
 
   /** The fields of the header at this address, if it is whole. */
@@ -103,9 +109,11 @@ export class Store {
   write(address: number, data: Uint8Array): boolean {
     const at = this.start + address;
     this.noteChange();
+    const outcome = this.medium.shortcuts ? this.medium.shortcuts.writeChecked(at, data) : NO_LATCH;
+    this.ignored = outcome === NO_TRACE;
+    if (outcome !== NO_LATCH) return !outcome;
     this.medium.program(at, data);
     const found = this.medium.read(at, data.length);
-    this.ignored = false;
     return sameBytes(found, data) || this.holdsAfterAll(address, data);
   }
 
@@ -125,7 +133,7 @@ export class Store {
       job.firstByte = this.start;
       job.endByte = this.start + this.region.size;
     }
-    return this.place.erasing(address, length);
+    return this.way.erasing(address, length);
   }
 
   /** The fault may lie in the reading. */

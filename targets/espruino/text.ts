@@ -71,3 +71,5 @@ function unescaped(json: string, at: number, value: unknown): string {
     : codes.slice(0, count);
   return json.slice(0, at) + E.toString(utf8) + json.slice(end);
 }
+
+export const WHAT_TO_LOAD = "require its module, or use SpiNorSfdp";

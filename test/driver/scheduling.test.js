@@ -207,4 +207,27 @@ describe("driver: power", () => {
     await after(chip.clock, 5000);
     assert.equal(chip.state, "asleep");
   });
+
+  it("leaves the chip asleep on closing, if and only if it was to sleep when idle", async () => {
+    for (const sleepAfterMs of [50, undefined]) {
+      for (const failsFirst of [false, true]) {
+        const chip = emulate("LE25S161");
+        let broken = false;
+        const bus = plainBus(chip, () => assert.ok(!broken));
+        const flash = await openFlash({ bus, clock: chip.clock, chips: CHIPS, sleepAfterMs });
+        broken = failsFirst;
+        await flash.write(0, [1]).catch(() => (broken = false));
+        await flash.close();
+        assert.equal(chip.state, sleepAfterMs ? "asleep" : "standby");
+      }
+    }
+  });
+
+  it("closes a chip that is gone, though it cannot put that to sleep", async () => {
+    const { chip, flash } = await rig("LE25S161", { sleepAfterMs: 50 });
+    chip.cutPower();
+    await rejects(flash.read(0, 1), "NO_CHIP");
+    await flash.close();
+    await rejects(flash.read(0, 1), "CLOSED");
+  });
 });

@@ -10,7 +10,7 @@ import { unlessAway, watchedRegion } from "./regions.js";
 
 /**
  * Cuts `format` in each of its operations with each tear. The store must then show one of the states
- * that `prepare` gives, or be CORRUPT; and what `add` puts in must be there two starts later.
+ * that `prepare` gives, and what `add` puts in must be there two starts later.
  */
 async function cutEverywhere({ sectors, prepare, format, open, read, add }) {
   const model = await regionRig("LE25S161", sectors);
@@ -28,10 +28,7 @@ async function cutEverywhere({ sectors, prepare, format, open, read, add }) {
       struck = count > number;
 
       const again = await restart();
-      const store = await open(again).catch((error) => {
-        assert.equal(error.code, "CORRUPT");
-        return format(again);
-      });
+      const store = await open(again);
       const found = await read(store);
       const where = `operation ${number}, ${tear}`;
       assert.ok(
@@ -45,7 +42,7 @@ async function cutEverywhere({ sectors, prepare, format, open, read, add }) {
   }
 }
 
-describe("a format that is cut leaves the latest state, nothing, or CORRUPT", () => {
+describe("a format that is cut leaves the latest state or nothing", () => {
   for (const [what, sectors, used, ahead] of [
     ["a log of two sectors", 2, 2.5],
     ["a log that has not wrapped", 4, 1.5],

@@ -5,9 +5,15 @@
 
 import { createHash } from "node:crypto";
 import { lib } from "../entry-points.js";
-import { shareProperties, shareStrings } from "./abbreviate.js";
+import { shareOnShelves, shareStrings } from "./abbreviate.js";
 import { chipModules } from "./chips.js";
-import { freeMethods, lowerClasses, nameThis, presetFields } from "./classes.js";
+import {
+  dropEmptyPrototypes,
+  freeMethods,
+  lowerClasses,
+  nameThis,
+  presetFields,
+} from "./classes.js";
 import { aliasBuiltIns, dropFreezing, inlineConstants } from "./constants.js";
 import { declaredTypes } from "./declared-types.js";
 import { byModule, DRIVER, ESPRUINO, ON_DEMAND, ON_REQUEST } from "./entry-points.js";
@@ -60,8 +66,8 @@ async function optimise(code, internal) {
   );
   const first = await profile(fitted);
   const inlined = inlineFunctions(presetFields(first.code, first.missingFields));
-  const { program, modules } = analyse((await profile(inlined)).code);
-  return shareStrings(shareProperties(shelveRareFunctions(program, modules)));
+  const { program, modules } = analyse((await profile(dropEmptyPrototypes(inlined))).code);
+  return shareStrings(shareOnShelves(shelveRareFunctions(program, modules)));
 }
 
 function cutIntoModules(code) {

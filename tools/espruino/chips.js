@@ -8,7 +8,7 @@ const CHIPS = [
 ];
 
 /** A field longer than this takes more memory blocks than a getter does. */
-const LONG_FIELD = 48;
+const LONG_FIELD = 32;
 
 /**
  * A chip's module is its description with `connect` added. A typed array takes a sixth of the

@@ -147,3 +147,14 @@ export const presetFields = pass((source, fields) => {
       source.text.prependRight(node.body.body[0].start, `${targets.join("")}undefined;`);
   }
 });
+
+/** A class that has lost all its methods that way needs no prototype. */
+export const dropEmptyPrototypes = pass((source) => {
+  for (const { name, defs, references } of source.top.variables) {
+    const uses = references.filter(({ init }) => !init).map(({ identifier }) => identifier);
+    const hasBase = uses.some((use) => source.parent(use)?.type === "MemberExpression");
+    if (!name.endsWith("$methods") || defs[0].node.init.properties.length || hasBase) continue;
+    for (const property of uses.map((use) => source.parent(use)))
+      if (property.type === "Property") source.replace(source.parent(property), "{}");
+  }
+});

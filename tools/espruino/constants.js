@@ -1,7 +1,7 @@
 import { runInNewContext } from "node:vm";
 import { pass } from "./syntax.js";
 
-/** A longer text stays in its variable: the interpreter reads through it even where it skips it. */
+/** A longer text that is used twice stays in its variable: the interpreter reads through it even where it skips it. */
 const LONGEST_TEXT = 12;
 
 const isPlain = (node, known) =>
@@ -17,7 +17,8 @@ export const inlineConstants = pass((source) => {
     const [{ node, parent }] = defs;
     if (parent?.kind !== "const" || !isPlain(node.init, known)) continue;
     const value = (known[name] = runInNewContext(source.code.slice(...node.init.range), known));
-    if (typeof value === "string" && value.length > LONGEST_TEXT) continue;
+    // The first reference is the declaration.
+    if (typeof value === "string" && value.length > LONGEST_TEXT && references.length > 2) continue;
     const literal = typeof value === "string" ? JSON.stringify(value) : `(${value})`;
     for (const { identifier, init } of references) {
       // A name in the list of exports has no parent.
@@ -42,6 +43,8 @@ const ALIASES = {
   "Math.floor": "Math.floor",
   "E.toString": "E.toString",
   "E.CRC32": "E.CRC32",
+  "E.toUint8Array": "E.toUint8Array",
+  digitalWrite: "digitalWrite",
   "Promise.resolve": "Promise.resolve.bind(Promise)",
 };
 

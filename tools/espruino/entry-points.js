@@ -18,6 +18,9 @@ export const SHARED = {
   SpiNorJournal: { by: "SpiNorSettings", and: ["SpiNorOta", "SpiNorMcuboot"] },
 };
 
+/** These must fit the Storage of a Puck.js together. */
+export const TIGHT = [DRIVER, ...Object.keys(SHARED), "SpiNorLog", "SpiNorSettings"];
+
 /** The modules with an API, other than the chips'. */
 export const ESPRUINO = {
   SpiNor: "targets/espruino/modules/SpiNor.js",
@@ -25,6 +28,7 @@ export const ESPRUINO = {
   SpiNorRegion: "targets/espruino/modules/SpiNorRegion.js",
   SpiNorRanges: "targets/espruino/modules/SpiNorRanges.js",
   SpiNorUsage: "targets/espruino/modules/SpiNorUsage.js",
+  SpiNorKernel: "targets/espruino/modules/SpiNorKernel.js",
   SpiNorGpio: "targets/espruino/gpio.js",
   SpiNorProtection: PORTABLE["spi-nor/protection"],
   SpiNorOtp: PORTABLE["spi-nor/otp"],

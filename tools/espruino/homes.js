@@ -1,6 +1,6 @@
 /** Decides which module holds each declaration, from which modules use it. */
 
-import { DRIVER, LOADED_BY, SHARED } from "./entry-points.js";
+import { DRIVER, LOADED_BY, SHARED, TIGHT } from "./entry-points.js";
 import { reach } from "./program.js";
 
 const STORES = Object.values(SHARED).flatMap(({ by, and }) => [by, ...and]);
@@ -63,5 +63,11 @@ export function assignHomes(exportsByModule, homeFor = sharedHome) {
         throw new Error(`instanceof ${declaration.name} would miss ${module.name}'s copy of it`);
     }
   }
+  // The first indexes have one digit.
+  const imports = [...modules.values()]
+    .filter(({ name }) => TIGHT.includes(name))
+    .flatMap((module) => module.imports);
+  const borrowers = (lent) => imports.filter(({ declaration }) => declaration === lent).length;
+  for (const { lends } of modules.values()) lends.sort((a, b) => borrowers(b) - borrowers(a));
   return [...modules.values()];
 }

@@ -87,10 +87,11 @@ export function link(program, module, release) {
  * of the `hidden` ones in a way that the upload tools do not follow.
  */
 export const requireOnDemand = pass((source, names, hidden = []) => {
+  for (const module of hidden) source.text.prepend(`const $${module}Name = String("${module}");\n`);
   for (const { exported, local } of source.tree.body.at(-1).specifiers) {
     const [module, member] = exported.name.split("$");
     if (![...names, ...hidden].includes(module)) continue;
-    const name = hidden.includes(module) ? `String("${module}")` : `"${module}"`;
+    const name = hidden.includes(module) ? `$${module}Name` : `"${module}"`;
     for (const { identifier } of source.top.set.get(local.name).references)
       if (identifier !== local) source.replaceName(identifier, `require(${name}).${member}`);
   }

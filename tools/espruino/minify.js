@@ -1,7 +1,7 @@
 import { minify as terser } from "terser";
-import { decimalNumbers } from "./abbreviate.js";
+import { arrowsForValues, shortNumbers, plainConstants, shortWords } from "./abbreviate.js";
 import { endReturns, holdObjects } from "./older.js";
-import { shortNames } from "./short-names.js";
+import { shortNames, shortVariables } from "./short-names.js";
 import { flattenScopes } from "./statements.js";
 
 const COMMON = {
@@ -13,7 +13,7 @@ const COMMON = {
 };
 
 const COMPRESS = {
-  passes: 2,
+  passes: 3,
   pure_getters: true,
   // Espruino hoists nothing, so functions must come first in the text.
   hoist_funs: true,
@@ -25,12 +25,15 @@ const COMPRESS = {
   sequences: false,
   // It takes a string that follows a skipped block for empty, so no statement may start with one.
   lhs_constants: false,
-  // `true` is one token, and one byte in Storage.
-  booleans: false,
   arrows: false,
 };
 
 const JOIN_ONLY = { defaults: false, join_vars: true };
+
+/** A Map of names, in the form that terser keeps them in. */
+const tableOf = (names) => ({
+  props: Object.fromEntries([...names].map(([long, short]) => [`$${long}`, short])),
+});
 
 /** From one of terser's tables. Properties that share a short name are all listed. */
 function longNames({ props } = { props: {} }) {
@@ -47,11 +50,7 @@ export class Minifier {
   #variables = {};
 
   constructor(code, internal, types) {
-    const table = [...shortNames(code, internal, types)].map(([long, short]) => [
-      `$${long}`,
-      short,
-    ]);
-    this.#nameCache = { props: { props: Object.fromEntries(table) } };
+    this.#nameCache = { props: tableOf(shortNames(code, internal, types)) };
     this.#internal = new RegExp(`^(${internal.join("|")})$`);
   }
 
@@ -59,11 +58,11 @@ export class Minifier {
     const compressed = await terser(code, { ...COMMON, compress: COMPRESS, mangle: false });
     const fitted = holdObjects(flattenScopes(compressed.code));
     const nameCache = this.#nameCache;
+    nameCache.vars = tableOf(shortVariables(fitted));
     const mangle = { properties: { regex: this.#internal, builtins: true, undeclared: true } };
     const result = await terser(fitted, { ...COMMON, compress: JOIN_ONLY, mangle, nameCache });
     this.#variables[name] = longNames(nameCache.vars);
-    delete nameCache.vars;
-    return decimalNumbers(endReturns(result.code));
+    return shortWords(shortNumbers(endReturns(arrowsForValues(plainConstants(result.code)))));
   }
 
   /** What each shortened name stands for: properties, and each module's top-level variables. */

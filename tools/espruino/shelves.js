@@ -5,21 +5,23 @@
  *   function shelf(index) { return [(a) => ..., (b, c) => ...][index]; }
  */
 
+import { TIGHT } from "./entry-points.js";
 import { runsOf } from "./profile.js";
+import { contains } from "./syntax.js";
 import { OFTEN } from "./workload.js";
 
-/** Each use of a shelf reads all of it. This many tokens take about 4 ms on a Pico. */
-const MOST_TOKENS = 1000;
+/** Each use of a shelf reads all of it. This many tokens take about 5 ms on a Pico. */
+const MOST_TOKENS = 1300;
 /** The most tokens that the workload may spend on reading one shelf, which keeps busy ones short. */
 const MOST_READING = 12000;
-const MOST_MEMBERS = 12;
+const MOST_MEMBERS = 14;
 /** All the functions in a list exist for a moment, at ten blocks each, so a longer one is halved. */
 const LONGEST_LIST = 8;
-/** Each mention grows by three characters. */
-const MOST_MENTIONS = 8;
+/** Each mention grows by three characters, which matters in the modules that are short of room. */
+const MOST_MENTIONS = 9;
 
 /** A function on a shelf is a new arrow function each time, so its identity must not matter. */
-function canShelve(program, declaration) {
+function canShelve(program, declaration, tight) {
   const { source } = program;
   const node = declaration.functionNode;
   if (!node || declaration.parts.length > 1 || runsOf(source, node) >= OFTEN) return false;
@@ -31,13 +33,19 @@ function canShelve(program, declaration) {
     from.variableScope !== source.top &&
     !/^(Binary|Member)Expression$/.test(source.parent(identifier).type) &&
     !isConstructed(identifier);
-  return references.length <= MOST_MENTIONS && references.every(isPlainUse);
+  const mentions = references.filter(({ identifier }) =>
+    tight.some((part) => contains(part.node, identifier)),
+  );
+  return mentions.length <= MOST_MENTIONS && references.every(isPlainUse);
 }
 
 /** Only functions with the same holders share a shelf, so that shelving moves nothing. */
 function fillShelves(program, modules) {
+  const tight = modules
+    .filter(({ name }) => TIGHT.includes(name))
+    .flatMap(({ holds }) => [...holds].flatMap(({ parts }) => parts));
   const candidates = [...program.declarations.values()]
-    .filter((declaration) => canShelve(program, declaration))
+    .filter((declaration) => canShelve(program, declaration, tight))
     .map((declaration) => ({
       members: [declaration],
       holders: `${modules.filter(({ holds }) => holds.has(declaration)).map(({ name }) => name)}`,
@@ -57,7 +65,11 @@ function fillShelves(program, modules) {
     shelf.tokens += tokens;
     shelf.runs += runs;
   }
-  return shelves.map(({ members }) => members).filter((members) => members.length > 1);
+  // The last indexes have two digits.
+  const mentions = ({ name }) => program.source.top.set.get(name).references.length;
+  return shelves
+    .map(({ members }) => members.sort((a, b) => mentions(b) - mentions(a)))
+    .filter((members) => members.length > 1);
 }
 
 function choiceAmong(arrows) {

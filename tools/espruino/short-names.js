@@ -64,3 +64,12 @@ export function shortNames(code, internal, types) {
     }),
   );
 }
+
+/** The same for a module's own variables. Terser would name them in the order of the code. */
+export function shortVariables(code) {
+  const source = new Source(code);
+  const globals = source.top.through.map(({ identifier }) => identifier.name);
+  const free = [...LETTERS, ...PAIRS].filter((name) => ![...globals, ...RESERVED].includes(name));
+  const byUse = source.top.variables.toSorted((a, b) => b.references.length - a.references.length);
+  return new Map(byUse.map(({ name }, index) => [name, free[index]]));
+}

@@ -21,7 +21,7 @@ const spellUndefined = pass((source) => {
 
 /**
  * Where a statement ends with a semicolon that Espruino can do without. Its parser knows nothing
- * of lines: a statement is over when a word follows that cannot go on with it.
+ * of lines: a statement is over when something follows that cannot go on with it.
  */
 function idleSemicolons(code) {
   const source = new Source(code);
@@ -32,7 +32,8 @@ function idleSemicolons(code) {
     ...source.nodes("ReturnStatement").filter(({ argument }) => argument),
   ];
   const isIdle = (node) =>
-    /^;[\w$]/.test(code.substr(node.end - 1, 2)) && source.parent(node).type !== "DoWhileStatement";
+    /^;[\w$!]/.test(code.substr(node.end - 1, 2)) &&
+    source.parent(node).type !== "DoWhileStatement";
   return new Set(statements.filter(isIdle).map(({ end }) => end - 1));
 }
 
@@ -46,7 +47,7 @@ export function tokenise(minified) {
   const isToken = (index) =>
     TOKENS.includes(textOf(index)) && tokens[index - 1]?.type.label !== ".";
   const areApart = (before, after) =>
-    isToken(before) || isToken(after) || !/[\w$]$/.test(textOf(before));
+    isToken(before) || isToken(after) || textOf(after) === "!" || !/[\w$]$/.test(textOf(before));
   let result = "";
   let copied = 0;
   const templates = [];

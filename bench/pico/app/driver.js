@@ -55,6 +55,49 @@ export default Object.freeze({
     await repeat("append", 160, () => log.append(record));
   },
 
+  /** The array holds one record 2,000 times: as many objects would not fit the heap. */
+  async batch() {
+    const log = await openLog(await region(256 * KiB));
+    const records = new Array(2000).fill({ data: filled(16) });
+    const ids = await measure("batch", records.length, () => log.appendBatch(records));
+    if (ids.length !== records.length || !ids.at(-1)) throw new Error("ids are missing");
+  },
+
+  async mixedBatch() {
+    const log = await openLog(await region(256 * KiB));
+    const records = Array.from({ length: 300 }, (_, time) => ({
+      data: filled(16).fill(time),
+      time,
+    }));
+    await measure("mixedBatch", records.length, () => log.appendBatch(records));
+  },
+
+  async waiting({ calls }) {
+    const log = await openLog(await region(256 * KiB));
+    const record = filled(16);
+    let last;
+    for (let i = 0; i < calls; i++) last = log.append(record);
+    await measure("waiting", calls, () => last);
+  },
+
+  async iterate({ records }) {
+    const log = await openLog(await region(256 * KiB));
+    let seen = 0;
+    await measure("iterate", records, async () => {
+      for await (const { data } of log.records()) seen += data.length;
+    });
+    if (seen !== 16 * records) throw new Error(`${seen} bytes were seen`);
+  },
+
+  async iterateJson({ records }) {
+    const log = await openLog(await region(256 * KiB));
+    let seen = 0;
+    await measure("iterateJson", records, async () => {
+      for await (const { data } of log.records({ as: "json" })) seen += data.count;
+    });
+    if (seen !== records) throw new Error(`${seen} records were seen`);
+  },
+
   async scan({ records }) {
     const log = await openLog(await region(256 * KiB));
     let seen = 0;
@@ -82,6 +125,17 @@ export default Object.freeze({
     const settings = await openSettings(await region(8 * KiB));
     const keys = await settings.list();
     await repeat("set", keys.length, (i) => settings.set(keys[i], "another value"));
+  },
+
+  async update() {
+    const settings = await openSettings(await region(8 * KiB));
+    const changes = (await settings.list()).map((key) => [key, "other"]);
+    await measure("update", 1, () => settings.update(changes));
+  },
+
+  async list() {
+    const settings = await openSettings(await region(8 * KiB));
+    await measure("list", 1, () => settings.list());
   },
 
   async compact() {

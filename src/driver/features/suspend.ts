@@ -69,8 +69,8 @@ function nextJob(suspender: Suspender): Job {
   if (!guest) return host;
 
   const next: Visit = { step: resumeHost, caught: guestFailed, suspender, guest, host, operation };
-  suspender.visit = guest.caller = next;
-  guest.top = { step: () => suspendHost(next), caller: guest.top };
+  suspender.visit = guest.startedBy = next;
+  guest.top = { step: () => suspendHost(next), startedBy: guest.top };
   queue.hasten(host);
   return guest;
 }
@@ -85,7 +85,7 @@ function mayPause(suspender: Suspender, host: Job): boolean {
 function findGuest(suspender: Suspender, host: Job): Job | undefined {
   const jobs = suspender.device.queue.jobs;
   // A store's erase is a task further down, and has that store's writes still to come.
-  const plainErase = erasedBytes(suspender.device) && (host.top as Task).caller === host;
+  const plainErase = erasedBytes(suspender.device) && (host.top as Task).startedBy === host;
   const writes = suspender.commands.program && plainErase;
   const pageSize = suspender.device.chip.pageSize;
   return jobs.find(

@@ -31,16 +31,16 @@ export abstract class Journal extends Store {
   readonly room: number;
 
   /** The address of the bank in force. */
-  bank = 0;
+  bank!: number;
   /** 0 while no bank is. */
-  generation = 0;
-  tail = 0;
+  generation!: number;
+  tail!: number;
   /** Nothing more may be appended to this bank. */
-  dirty = true;
+  dirty!: boolean;
   /** The addresses of mark bytes that a power cut left blank. */
-  unmarked: number[] = [];
+  unmarked!: number[];
   /** Stretches of the bank that hold no whole record: damage, or a torn last write. */
-  gaps = 0;
+  gaps!: number;
   /** A record that the last scan found whole has not read so since. */
   flickered?: boolean;
 

@@ -9,7 +9,7 @@ import type { Journal } from "./journal.js";
 
 /** @internal */
 interface Bank {
-  address: number;
+  start: number;
   /** 0 if neither header is whole. */
   generation: number;
   /** The bytes before its records. */
@@ -53,7 +53,7 @@ function chooseBank(task: Mount): Task {
   const bank = firstWins ? first : second;
   const exists = bank.trusted || bank.generation > 1;
   journal.forget();
-  journal.bank = exists ? bank.address : second.address;
+  journal.bank = exists ? bank.start : second.start;
   journal.generation = exists ? bank.generation : 0;
   journal.tail = RECORDS_START;
   journal.gaps = 0;
@@ -67,7 +67,7 @@ function chooseBank(task: Mount): Task {
   if (!exists) return goOn(task, end, bank.generation ? undefined : checkingUnused(journal));
 
   noteBlankMark(journal, bank, OPENED);
-  task.scanner = journal.scanner(bank.address, bank.generation);
+  task.scanner = journal.scanner(bank.start, bank.generation);
   return goOn(task, replayNext);
 }
 
@@ -75,7 +75,7 @@ function replayNext(task: Mount): Task | void {
   const journal = task.journal;
   const scanner = task.scanner as Scanner;
   if (task.index + 1 >= scanner.bounds.length) {
-    if (!scanner.next()) return end(task);
+    if (!scanner.scanOn()) return end(task);
     task.index = 0;
     if (scanner.damageSize && !task.inDamage) journal.gaps++;
     if (scanner.damageSize) task.inDamage = true;
@@ -87,7 +87,7 @@ function replayNext(task: Mount): Task | void {
   if (unmarked) return journal.replay(unmarked, task.unmarkedAt) || task;
 
   const at = scanner.bounds[task.index++];
-  const record = scanner.bytes.subarray(at, scanner.bounds[task.index]);
+  const record = scanner.window.subarray(at, scanner.bounds[task.index]);
   const offset = scanner.loadedAt + at;
   task.inDamage = false;
   task.loose = record[COMMITTED + 1] !== 0;
@@ -112,14 +112,14 @@ function readBank(journal: Journal, address: number): Bank {
   // A bank is spoiled only while its mark reads blank, so a second byte outweighs that.
   const begun = front[OPENED] !== 0xff && isBlank(front, SPOILED, RECORDS_START);
   const trusted = !!view && (begun || front[OPENED + 1] !== 0xff);
-  return { address, generation: view ? view.getUint32(8) : 0, front, trusted };
+  return { start: address, generation: view ? view.getUint32(8) : 0, front, trusted };
 }
 
 function noteBlankMark(journal: Journal, bank: Bank, offset: number): void {
   // A first byte that reads blank after the second was begun is weak, not unwritten.
   if (bank.front[offset + 1] !== 0xff) return;
-  if (bank.front[offset] === 0xff) journal.unmarked.push(bank.address + offset);
-  journal.unmarked.push(bank.address + offset + 1);
+  if (bank.front[offset] === 0xff) journal.unmarked.push(bank.start + offset);
+  journal.unmarked.push(bank.start + offset + 1);
 }
 
 /** Fails if the journal's place holds anything but parts of the first bank's headers and marks. */

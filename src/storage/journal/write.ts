@@ -65,7 +65,7 @@ function checkLeftovers(task: Rewrite): Task {
   const scanner = task.journal.scanner(task.bank, task.journal.generation + 1);
   const look = (looking: Task) => {
     if (scanner.bounds.length) failIgnored();
-    if (scanner.next()) return looking;
+    if (scanner.scanOn()) return looking;
   };
   return goOn(task, addRecord, { step: look });
 }

@@ -191,7 +191,6 @@ function enterSpare(task: Appending): Task {
   ring.sequence = spare.sequence;
   ring.baseTime = spare.baseTime;
   ring.tail = RECORDS_START;
-  ring.clearTo = 0;
   ring.spare = undefined;
   ring.quick = ring.skipped = ring.evicting = false;
   return goOn(task, gather);

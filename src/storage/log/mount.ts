@@ -157,7 +157,7 @@ function judgeBeyond(task: Mount): Task | void {
   const ring = task.ring;
   const lost = task.latest;
   // Ids a lap apart can differ in one bit, so a torn erase can make one old record pass for new.
-  if (lost && lost.recordCount > (lost.damaged ? 1 : 0)) {
+  if (lost && lost.recordCount > (lost.sawDamage ? 1 : 0)) {
     // Nothing more goes there, and its ids stay used.
     ring.listFailures(lost.sequence, []);
     lost.suspect = RECORDS_END;

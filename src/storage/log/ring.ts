@@ -24,8 +24,8 @@ import {
  */
 export class Ring extends Store implements State {
   readonly sectorCount: number;
-  firstId = 0;
-  uploaded = 0;
+  firstId!: number;
+  uploaded!: number;
   failures: number[] = [];
 
   /** The sector that takes records, and where in it the next one goes. */
@@ -52,7 +52,7 @@ export class Ring extends Store implements State {
   runLength = 0;
   lastTime?: number;
   /** The cursor as far as it is durable. */
-  durableCursor = 0;
+  durableCursor!: number;
   /** The cursor that this handle wrote itself. One that it found may be a torn record. */
   notedCursor?: number;
 

@@ -32,7 +32,7 @@ export interface Survey extends Task {
   foundTo: number;
   pageMap: Uint8Array;
   recordCount: number;
-  damaged?: boolean;
+  sawDamage?: boolean;
 }
 
 /**
@@ -59,14 +59,14 @@ export function surveying(ring: Ring, sequence: number, baseTime: number, whole?
 
 function scan(task: Survey): Task | void {
   const scanner = task.scanner;
-  if (!scanner.next()) return noteSkippedPages(task);
+  if (!scanner.scanOn()) return noteSkippedPages(task);
   if (scanner.damageSize) {
-    task.damaged = true;
+    task.sawDamage = true;
     task.suspect = Math.max(task.suspect, scanner.damageAt + scanner.damageSize - 1);
     task.foundTo = task.suspect + 1;
   }
   const bounds = scanner.bounds;
-  const bytes = scanner.bytes;
+  const bytes = scanner.window;
   const count = bounds.length - 1;
   if (count < 1) return task;
 
@@ -79,7 +79,7 @@ function scan(task: Survey): Task | void {
 }
 
 function applyNote(task: Survey, at: number): void {
-  const kind = kindOf(task.scanner.bytes[at + FLAGS]);
+  const kind = kindOf(task.scanner.window[at + FLAGS]);
   const value = task.scanner.view.getFloat64(at + SHORT_DATA);
   if (kind === CURSOR) task.ring.uploaded = value;
   if (kind === FIRST_ID) task.ring.firstId = value;

@@ -58,7 +58,7 @@ export class Walk {
     if (!scanner && !this.starts.length) return this.startSector();
     if (this.sequence * SECTOR < oldestId(this.ring)) return this.leaveOverwritten();
     if (!scanner) return this.startPiece();
-    if (!scanner.next()) {
+    if (!scanner.scanOn()) {
       if (this.held) this.found = this.held.reverse();
       this.scanner = this.held = undefined;
     } else if (scanner.bounds.length) {
@@ -90,13 +90,16 @@ export class Walk {
       this.inDamage = false;
       this.pieceEnd = this.end - origin;
       this.scanner = ring.scanner(sequence, RECORDS_START, this.pieceEnd);
-    } else if (ring.failedAt(sequence) === undefined) this.report(Math.max(origin, this.low));
+    } else if ((ring.failedAt(sequence) ?? SECTOR) > RECORDS_START) {
+      // A sector that failed before its first record has lost none.
+      this.report(Math.max(origin, this.low));
+    }
   }
 
   /** The ring has come round to this sector since the walk did. */
   private leaveOverwritten(): void {
     const scanner = this.backwards ? undefined : this.scanner;
-    const id = this.sequence * SECTOR + (scanner ? scanner.offset : 0);
+    const id = this.sequence * SECTOR + (scanner ? scanner.reached : 0);
     if (!scanner || !scanner.isSpent()) this.report(Math.max(id, this.low));
     this.scanner = this.held = undefined;
     this.starts = [];
@@ -135,7 +138,7 @@ export class Walk {
 
   private decode(scanner: Scanner, into: (LogRecord | number)[]): void {
     const bounds = scanner.bounds;
-    const bytes = scanner.bytes;
+    const bytes = scanner.window;
     const view = scanner.view;
     const baseTime = this.baseTime;
     const origin = this.sequence * SECTOR + scanner.loadedAt;

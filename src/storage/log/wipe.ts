@@ -36,7 +36,6 @@ function findLog(task: Wipe): Task {
 
 function clearLog(task: Wipe): Task {
   const ring = task.ring;
-  if (ring.sequence < ring.sectorCount) return eraseBefore(task);
   return goOn(task, sealLog, noting(ring, FIRST_ID, ring.endId()));
 }
 

@@ -14,7 +14,7 @@ export function hashOf(name: Uint8Array): number {
  * @internal
  */
 export class KeyIndex {
-  count = 0;
+  rowCount = 0;
   /** The hash's low byte, in an array of its own so that native code can search it. */
   private tags = new Uint8Array(FIRST_CAPACITY);
   /** The record's offset; then the hash's high byte, the record's size (12 bits) and the entry's place in it (12). */
@@ -22,7 +22,7 @@ export class KeyIndex {
 
   /** The first row from `row` on that has this hash, or -1. */
   rowWith(hash: number, row: number): number {
-    while ((row = findByte(this.tags, hash & 0xff, row, this.count)) >= 0) {
+    while ((row = findByte(this.tags, hash & 0xff, row, this.rowCount)) >= 0) {
       if (((this.words[2 * row + 1] >> 24) & 0xff) === hash >> 8) break;
       row++;
     }
@@ -42,7 +42,7 @@ export class KeyIndex {
   }
 
   add(hash: number, recordOffset: number, recordSize: number, entryAt: number): void {
-    const row = this.count++;
+    const row = this.rowCount++;
     if (row === this.tags.length) this.grow(row + (row >> 1));
     this.tags[row] = hash;
     this.words[2 * row] = recordOffset;
@@ -50,7 +50,7 @@ export class KeyIndex {
   }
 
   remove(row: number): void {
-    const end = this.count--;
+    const end = this.rowCount--;
     if (row + 1 === end) return;
     this.tags.set(this.tags.subarray(row + 1, end), row);
     this.words.set(this.words.subarray(2 * row + 2, 2 * end), 2 * row);

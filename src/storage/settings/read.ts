@@ -11,7 +11,7 @@ import type { Held, Table } from "./table.js";
 /** @internal */
 interface Get extends Job, Retrying, Held {
   journal: Table;
-  name: Uint8Array;
+  encodedKey: Uint8Array;
   respelled?: boolean;
 }
 
@@ -22,7 +22,7 @@ export function getJob(table: Table, key: string): Get {
     restart: get,
     caught: retryOnce,
     journal: table,
-    name: encodeKey(key),
+    encodedKey: encodeKey(key),
     // It writes nothing, so it may overtake an erase elsewhere on the chip.
     action: "read",
     firstByte: table.start,
@@ -36,16 +36,16 @@ function get(job: Get): Task | void {
     job.recordOffset = undefined;
     return mounting(table);
   }
-  const row = table.find(job.name, hashOf(job.name), job);
+  const row = table.rowOf(job.encodedKey, hashOf(job.encodedKey), job);
   if (typeof row !== "number") return row;
   if (row < 0) return tryOtherSpelling(job);
   job.result = valueAt(job.record as Uint8Array, job.entryAt as number);
 }
 
 function tryOtherSpelling(job: Get): Task | void {
-  const other = !job.respelled && otherSpelling(job.name);
+  const other = !job.respelled && otherSpelling(job.encodedKey);
   if (!other) return;
-  job.name = other;
+  job.encodedKey = other;
   job.respelled = true;
   return job;
 }
@@ -82,7 +82,7 @@ function beginList(job: List): Task {
 
 /** Sorts as it goes, since one sort of all the keys would hold up the event loop. */
 function listKey(job: List): Task | void {
-  if (job.row === job.journal.index.count) return;
+  if (job.row === job.journal.index.rowCount) return;
   const first = job.journal.readingAhead(job.row, job);
   if (first) return first;
   const bytes = nameAt(job.journal.load(job.row++, job), job.entryAt as number);

@@ -51,8 +51,8 @@ export class Table extends Journal {
     const task: Replay = {
       step: replayEntry,
       table: this,
-      source: record,
-      offset,
+      replayed: record,
+      recordAt: offset,
       at: PAYLOAD,
       held: held || {},
     };
@@ -66,14 +66,14 @@ export class Table extends Journal {
     let weight = 0;
     let row = 0;
     const nextEntry = () => {
-      if (row >= this.index.count) return added && added.shift();
+      if (row >= this.index.rowCount) return added && added.shift();
       const record = this.load(row++, held);
       return record.subarray(held.entryAt, entryEnd(record, held.entryAt as number));
     };
     return {
       preparing: () => {
         while (dropped && dropped.includes(row)) row++;
-        if (row < this.index.count) return this.readingAhead(row, held);
+        if (row < this.index.rowCount) return this.readingAhead(row, held);
       },
       payloadAt: (offset) => {
         const entry = nextEntry();
@@ -90,7 +90,7 @@ export class Table extends Journal {
   }
 
   /** The row of a key, whose entry is then `held`; or -1; or a task to run before asking again. */
-  find(name: Uint8Array, hash: number, held: Held): number | Task {
+  rowOf(name: Uint8Array, hash: number, held: Held): number | Task {
     let row = this.index.rowWith(hash, 0);
     const first = this.readingAhead(row, held);
     if (first) return first;
@@ -165,14 +165,14 @@ export class Table extends Journal {
 interface Replay extends Task {
   held: Held;
   table: Table;
-  source: Uint8Array;
-  offset: number;
+  replayed: Uint8Array;
+  recordAt: number;
   at: number;
 }
 
 function replayEntry(task: Replay): Task | void {
   const table = task.table;
-  const source = task.source;
+  const source = task.replayed;
   const at = task.at;
   const payloadEnd = source.length - 4;
   if (at + ENTRY_HEAD > payloadEnd || entryEnd(source, at) > payloadEnd) return;
@@ -181,7 +181,7 @@ function replayEntry(task: Replay): Task | void {
   const hash = hashOf(name);
   const likely = table.index.rowWith(hash, 0);
   const head = table.peek(likely, name, task.held);
-  const row = head ? likely : table.find(name, hash, task.held);
+  const row = head ? likely : table.rowOf(name, hash, task.held);
   if (typeof row !== "number") return row;
   task.at = entryEnd(source, at);
   const weight = task.at - at + RECORD_OVERHEAD;
@@ -191,7 +191,7 @@ function replayEntry(task: Replay): Task | void {
   }
   if (source[at] !== DELETED) {
     table.liveWeight += weight;
-    table.index.add(hash, task.offset, source.length, at);
+    table.index.add(hash, task.recordAt, source.length, at);
   }
   table.weight += weight;
   table.queue.spent += STEP_COST;

@@ -36,7 +36,7 @@ interface Update extends Job, Retrying, Held {
   compared: number;
   /** Those that change something, their bytes in all, and the rows that they replace. */
   changes: Uint8Array[];
-  length: number;
+  byteCount: number;
   replaced: number[];
   /** What the entries in force will weigh. */
   liveWeight: number;
@@ -89,7 +89,7 @@ function addEntry(job: Update, name: Uint8Array, entry: Uint8Array): void {
 function begin(job: Update): Task | void {
   const first = preparing(job.journal);
   if (first) return first;
-  job.compared = job.length = 0;
+  job.compared = job.byteCount = 0;
   job.changes = [];
   job.replaced = [];
   job.liveWeight = job.journal.liveWeight;
@@ -101,7 +101,7 @@ function compareEntry(job: Update): Task {
   const table = job.journal;
   const entry = job.distinct[job.compared];
   const name = nameAt(entry, 0);
-  const row = table.find(name, hashOf(name), job);
+  const row = table.rowOf(name, hashOf(name), job);
   if (typeof row !== "number") return goOn(job, compareEntry, row);
   job.compared++;
   table.queue.spent += STEP_COST;
@@ -111,7 +111,7 @@ function compareEntry(job: Update): Task {
     row < 0 ? entry[0] === DELETED : sameBytes(entry, record.subarray(at, entryEnd(record, at)));
   if (!same) {
     job.changes.push(entry);
-    job.length += entry.length;
+    job.byteCount += entry.length;
     if (row >= 0) job.replaced.push(row);
     if (row >= 0) job.liveWeight -= table.weightOf(job);
     if (entry[0] !== DELETED) job.liveWeight += entry.length + RECORD_OVERHEAD;
@@ -122,8 +122,8 @@ function compareEntry(job: Update): Task {
 function commit(job: Update): Task | void {
   const table = job.journal;
   if (!job.changes.length) return;
-  const weight = table.weight + job.length + job.changes.length * RECORD_OVERHEAD;
-  if (weight > table.room || job.length > MAX_PAYLOAD) return compact(job);
+  const weight = table.weight + job.byteCount + job.changes.length * RECORD_OVERHEAD;
+  if (weight > table.room || job.byteCount > MAX_PAYLOAD) return compact(job);
   job.written = recordAtTail(table, joinBytes(job.changes));
   if (!job.written) return compact(job);
   job.committed = committing(table, job.written);
