@@ -1,8 +1,11 @@
 /** Makes every call of the log that writes, through two handles. */
 
+import { pattern } from "../support/rig.js";
 import { LogModel } from "./log-model.js";
 import { LostHeaders } from "./lost-headers.js";
 import { payload } from "./payload.js";
+
+const LONGEST = 3934;
 
 const utf8 = (text) => new TextEncoder().encode(text);
 
@@ -40,10 +43,10 @@ export const logWorkload = (random, cells) => {
     await model.check(log);
   }
 
-  async function append(count) {
+  async function append(count, dataOf = () => payload(random, 900)) {
     const json = count === 1 && random(10) === 0 && { value: random(1e6) };
     const records = Array.from({ length: count }, () => ({
-      data: json ? utf8(JSON.stringify(json)) : payload(random, 900),
+      data: json ? utf8(JSON.stringify(json)) : dataOf(),
       time: (time += random(50) ? 1000 : 2 ** 31 + 0.5),
     }));
     const one = () => (json ? log.appendJSON(json, time) : log.append(records[0].data, time));
@@ -81,7 +84,9 @@ export const logWorkload = (random, cells) => {
     if (choice < 7 && !random(3)) return model.clear(log);
     if (choice < 8 && !random(formatsOften ? 1 : 30)) return format();
     if (choice < 9) return changeHandles();
-    return append(choice < 17 && log.appendBatch ? 2 + random(20) : 1).catch(whenRefused);
+    if (choice >= 17) return append(1).catch(whenRefused);
+    if (log.appendBatch && choice > 9) return append(2 + random(20)).catch(whenRefused);
+    return append(1, () => pattern(random(LONGEST + 1), time)).catch(whenRefused);
   }
 
   // Half of the time the next call is a write, with no reading before it.

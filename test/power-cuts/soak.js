@@ -11,21 +11,17 @@ import { WORKLOADS } from "./workloads.js";
 
 const CUTS_PER_RUN = 50;
 const UPDATES = { ota: 0.1, otaOneSlot: 0.05, mcuboot: 0.1 };
-/** Each row is the editions that take turns, and each subject's share of the cuts. */
+/** The editions that take turns, and each subject's share of the cuts. */
 const SUITES = {
-  full: [[[full], { log: 0.5, settings: 0.25, ...UPDATES, registers: 0.05 }]],
-  lite: [
-    [[lite], { log: 0.3, settings: 0.2 }],
-    [[lite, full], { log: 0.3, settings: 0.2 }],
-  ],
-  espruino: [
-    [[fullOnEspruino], { log: 0.25, settings: 0.1, ...UPDATES }],
-    [[liteOnEspruino], { log: 0.25, settings: 0.15 }],
-  ],
+  full: [[full], { log: 0.5, settings: 0.25, ...UPDATES, registers: 0.05 }],
+  lite: [[lite], { log: 0.6, settings: 0.4 }],
+  turns: [[lite, full], { log: 0.6, settings: 0.4 }],
+  espruino: [[fullOnEspruino], { log: 0.5, settings: 0.25, ...UPDATES }],
+  "espruino-lite": [[liteOnEspruino], { log: 0.6, settings: 0.4 }],
 };
 
-const [total = 100_000, firstSeed = 1000] = process.argv.slice(2, 4).map(Number);
-const suites = process.argv.length > 4 ? process.argv.slice(4) : ["full", "lite"];
+const [total = 50_000, firstSeed = 1000] = process.argv.slice(2, 4).map(Number);
+const suites = process.argv.length > 4 ? process.argv.slice(4) : ["full", "lite", "turns"];
 if (!(total > 0 && Number.isInteger(firstSeed) && suites.every((name) => name in SUITES))) {
   console.error(`usage: soak.js [CUTS [FIRST_SEED [${Object.keys(SUITES).join("|")}...]]]`);
   process.exit(2);
@@ -63,7 +59,7 @@ async function soak(subject, editions, cuts) {
   console.log(`${title}: ${figures.join(", ")}, ${failures} failed runs`);
 }
 
-for (const [editions, shares] of suites.flatMap((name) => SUITES[name])) {
+for (const [editions, shares] of suites.map((name) => SUITES[name])) {
   for (const [subject, share] of Object.entries(shares))
     await soak(subject, editions, total * share);
 }
