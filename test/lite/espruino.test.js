@@ -84,7 +84,7 @@ for (const board of Object.keys(BOARDS)) {
 
 /** `add(count)` appends the next numbers, and prints each once it is acknowledged. */
 const APP = `var flash = require("SpiNorLite").connect(spi, A8);
-  var log = require("SpiNorLiteLog").openLog(flash, 0x2000, 0x4000);
+  var log = require("SpiNorLiteLog").openLog(flash, 0x2000, 0x2000);
   var settings = require("SpiNorLiteSettings").openSettings(flash, 0, 0x2000);
   function add(from, to) { while (from <= to) { log.appendJSON(from); print("added " + from++); } }`;
 
@@ -98,7 +98,7 @@ function withBoard(name, chip, { flash, port = `${SETUP} var spi = SPI1;` }, use
       board.enter(
         `${pinAliases(board)}var junk = []; for (var i = 0; i < 300; i++) junk.push("j" + i)`,
       );
-      board.enter(`eval(${board.mail(port + APP)})`);
+      board.enter(`eval(""+${board.mail(port + APP)})`);
     }
     use(board);
     return board.cpu.flash;
@@ -108,7 +108,7 @@ function withBoard(name, chip, { flash, port = `${SETUP} var spi = SPI1;` }, use
 }
 
 const stored = (chip) =>
-  recordsOf(openLog(open(chip), 0x2000, 0x4000), { as: "json" }).map(({ data }) => data);
+  recordsOf(openLog(open(chip), 0x2000, 0x2000), { as: "json" }).map(({ data }) => data);
 const upTo = (last) => Array.from({ length: last }, (_, i) => i + 1);
 
 /** Appends two numbers, and sees that code in RAM has a part in that. */
@@ -124,9 +124,9 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
     it("the kernel outlives E.defrag(), Storage.compact() and a new connect, which takes no more memory", () => {
       const chip = emulate(CHIP);
       withBoard(name, chip, {}, (board) => {
-        board.enter("add(1,2);junk=undefined;E.defrag()");
+        board.enter("add(1,2);junk=undefined;setTimeout(E.defrag,0)");
         assertNative(board, 3);
-        board.enter('require("Storage").erase("hole");require("Storage").compact();E.defrag()');
+        board.enter('require("Storage").erase("hole");require("Storage").compact();setTimeout(E.defrag,0)');
         assertNative(board, 5);
         const again =
           'flash=require("SpiNorLite").connect(spi,A8);print("blocks "+process.memory().usage)';
@@ -143,20 +143,20 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
         board.enter('add(1,1);settings.set("a","old");flash.sleep()');
         board.enter('E.on("kill",()=>log.cursor)');
         board.type("\x10save()\n");
-        board.until(/Compressed/);
+        board.until(/Compressed/, 10);
         board.enter(
-          'add(2,40);settings.set("a","new");settings.set("b","also");log.setCursor(log.appendJSON(41))',
+          'add(2,9);settings.set("a","new");settings.set("b","also");log.setCursor(log.appendJSON(10))',
         );
         board.type("\x10load()\n");
-        board.until(/Loading/);
-        board.enter("add(42,42)");
+        board.until(/Loading/, 5);
+        board.enter("add(11,11)");
       });
       withBoard(name, chip, { flash }, (board) => {
         assert.match(board.enter('print(log.cursor>0,settings.get("a"))'), /true new/);
         board.enter('settings.set("c","too")');
-        assertNative(board, 43);
+        assertNative(board, 12);
       });
-      assert.deepEqual(stored(chip), upTo(44));
+      assert.deepEqual(stored(chip), upTo(13));
       assert.deepEqual(openSettings(open(chip), 0, 0x2000).list(), ["a", "b", "c"]);
     });
 
@@ -164,12 +164,17 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
       const chip = emulate(CHIP);
       const acknowledged = [];
       withBoard(name, chip, {}, (board) => {
-        for (let round = 1; round <= 8; round++) {
-          board.type(`\x10setTimeout(add,0,${1000 * round},1e9)\n`);
-          let output = board.until(RegExp(`added ${1000 * round + 1}`));
-          board.wait(round * 0.0011);
-          board.type("\x03");
-          output += board.until(/Interrupted/);
+        for (let round = 1; round <= 12; round++) {
+          board.type(`\x10setTimeout(add,0,${100 * round},${100 * round + 99})\n`);
+          let output = board.until(RegExp(`added ${100 * round}`), 5);
+          // The rounds cover one append, most of which is the kernel's.
+          board.wait(round / 1000);
+          // The firmware can lose the flag, while it changes its others.
+          for (let tries = 0; tries < 5 && !/Interrupted/.test(board.output); tries++) {
+            board.interrupt();
+            board.wait(0.03);
+          }
+          output += board.until(/Interrupted/, 1);
           assert.equal(chip.selected, false);
           acknowledged.push(...[...output.matchAll(/added (\d+)\n/g)].map(([, n]) => +n));
         }

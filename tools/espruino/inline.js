@@ -15,6 +15,8 @@ const CALL_COST = 80;
 const TINY = 5;
 /** The longest body that is copied for the sake of a frequent call. */
 const SMALL = 24;
+/** A call with this count is written out whatever the length of the body. */
+export const ALWAYS = 1e9;
 
 const EFFECTS = ["CallExpression", "NewExpression", "AssignmentExpression", "UpdateExpression"];
 const CLOSURES = ["ArrowFunctionExpression", "FunctionExpression", "FunctionDeclaration"];
@@ -35,6 +37,7 @@ const canMove = (source, callee) =>
 function isWorthIt(source, { callee, call, caller, isOnlyUse }) {
   const tokens = source.tokensIn(callee.body) - 2;
   const taken = runsOf(source, call);
+  if (taken === ALWAYS) return true;
   if (!isOnlyUse) return tokens <= (taken >= OFTEN ? SMALL : TINY);
   const callerRuns = runsOf(source, caller);
   return callerRuns < OFTEN || tokens * (callerRuns - taken) <= CALL_COST * taken;

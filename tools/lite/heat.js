@@ -4,23 +4,29 @@
  * exists takes some seven memory blocks, and one inside another exists only while that runs.
  */
 
+import { ALWAYS } from "../espruino/inline.js";
 import { contains, pass } from "../espruino/syntax.js";
 import { OFTEN } from "../espruino/workload.js";
 
 /** What runs for each record, read, page or setting. Closures in these count too. */
-const BUSY = `append change checkRange encodeEntry encodeKey get inTurn load logRecord openDevice
+const BUSY = `append change entryNamed rowFor noteEntry checkRange encodeEntry encodeKey get inTurn load logRecord openDevice
   plainKernel plainRun program put read scanner takeTurn toBytes toJson write`.split(/\s+/);
 
-/** Small functions that are written out wherever a busy one calls them. */
-const WRITTEN_OUT =
-  "binaryString copyBytes crc32 enableWrite entryEnd program sameBytes sectorScanner viewOf".split(
-    " ",
-  );
+/** By the function or method that calls them: those that are written out there, for its speed. */
+const WRITTEN_OUT = {
+  forEach: ["copyBytes"],
+  load: ["crc32"],
+  logRecord: ["crc32"],
+  plainRun: ["crc32"],
+  write: ["enableWrite", "program", "sameBytes", "takeTurn"],
+};
 
 /** Their closures outlive them, and would keep what is inside them in memory. */
 const LASTING = ["connect", "start"];
 
-const isNamed = (node, names) => names.includes(node.id?.name.split("$")[0]);
+/** Rollup tells namesakes apart by a suffix. */
+const nameOf = (identifier) => identifier?.name?.split("$")[0];
+const isNamed = (node, names) => names.includes(nameOf(node.id));
 
 /** Leaves the counts that a profile would, for `inlineFunctions`. */
 export const markHeat = pass((source) => {
@@ -32,8 +38,9 @@ export const markHeat = pass((source) => {
         source.text.appendLeft(node.body.start + 1, count);
   }
   for (const call of source.nodes("CallExpression")) {
-    if (isNamed({ id: call.callee.name && call.callee }, WRITTEN_OUT) && isInBusy(call))
-      source.text.appendLeft(call.callee.end, count);
+    const callers = source.ancestors(call).map(({ id, key }) => nameOf(key ?? id));
+    const caller = callers.find((name) => Object.hasOwn(WRITTEN_OUT, name));
+    if (WRITTEN_OUT[caller]?.includes(nameOf(call.callee))) source.text.appendLeft(call.callee.end, `/*#${ALWAYS}*/`);
   }
 });
 

@@ -104,17 +104,11 @@ export function forEach(
         for (let at = run.runStart, stop; at < run.runEnd; at = stop) {
           const id = base + at;
           const fields = view.getInt32(at + 2);
+          const isShort = fields & SHORT;
           stop = at + FRAMING.sizeOf(bytes, at);
-          if (id < low || id > high || !(fields & SHORT || kindOf(fields) === DATA)) continue;
-          const time =
-            fields & SHORT
-              ? (baseTime as number) + (fields >> 2)
-              : view.getFloat64(at + SHORT_DATA);
-          let data: unknown = copyBytes(
-            bytes,
-            at + (fields & SHORT ? SHORT_DATA : LONG_DATA),
-            stop - 4,
-          );
+          if (id < low || id > high || (!isShort && kindOf(fields) !== DATA)) continue;
+          const time = isShort ? (baseTime as number) + (fields >> 2) : view.getFloat64(at + SHORT_DATA);
+          let data: unknown = copyBytes(bytes, at + (isShort ? SHORT_DATA : LONG_DATA), stop - 4);
           if (as !== "bytes" && (data = decoded(id, data as Uint8Array)) === undefined) continue;
           if (visit({ id, time, data: data as never }) === false) return;
         }

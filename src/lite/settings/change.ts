@@ -27,9 +27,9 @@ import {
   type Table,
 } from "./table.js";
 
-export function change(table: Table, entry: Uint8Array): void {
+export function change(table: Table, name: Uint8Array, entry: Uint8Array): void {
   if (table.dirty) rewrite(table);
-  const row = rowFor(table, entry);
+  const row = rowFor(table, name);
   const isSame = table.spans[row]
     ? crc32(entry, 0, entry.length) === table.sums[row] && sameBytes(entry, load(table, row))
     : entry[0] === DELETED;

@@ -5,7 +5,6 @@ import { binaryString, decodeText } from "../../common/text.js";
 import type { Data } from "../../common/values.js";
 import { JOURNAL_HEADER, MAX_PAYLOAD, RECORDS_START } from "../../storage/journal/format.js";
 import {
-  encodeEntry,
   encodeKey,
   entryNamed,
   nameAt,
@@ -62,15 +61,11 @@ function get(table: Table, key: string): Value | undefined {
   const name = encodeKey(key);
   return inTurn(table, () => {
     let row = table.keyNames.indexOf(binaryString(name));
-    if (!table.spans[row]) row = otherRow(table, name);
+    // Another runtime may have stored the key under other bytes.
+    const other = !table.spans[row] && otherSpelling(name);
+    if (other) row = table.keyNames.indexOf(binaryString(other));
     if (table.spans[row]) return valueAt(load(table, row), 0);
   });
-}
-
-/** Another runtime may have stored the key under other bytes. */
-function otherRow(table: Table, name: Uint8Array): number {
-  const other = otherSpelling(name);
-  return other ? table.keyNames.indexOf(binaryString(other)) : -1;
 }
 
 function getJson(table: Table, key: string): unknown {
@@ -82,14 +77,15 @@ function getJson(table: Table, key: string): unknown {
 
 /** Without a value it deletes the key. */
 function put(table: Table, key: string, value?: Data): void {
-  const entry = encodeEntry(key, value);
+  const name = encodeKey(key);
+  const other = otherSpelling(name);
+  const entry = entryNamed(name, value);
   if (entry.length > MAX_PAYLOAD) fail("RANGE", `one change holds ${MAX_PAYLOAD} bytes at most`);
   inTurn(table, () => {
     // The other spelling's value shows only while this one has none, so no cut may leave that so.
-    if (value !== undefined) change(table, entry);
-    const row = otherRow(table, encodeKey(key));
-    if (table.spans[row]) change(table, entryNamed(nameAt(load(table, row), 0)));
-    if (value === undefined) change(table, entry);
+    if (value !== undefined) change(table, name, entry);
+    if (other) change(table, other, entryNamed(other));
+    if (value === undefined) change(table, name, entry);
   });
 }
 

@@ -8,7 +8,7 @@ import {
   RECORDS_START,
   SPOILED,
 } from "../../storage/journal/format.js";
-import { entryEnd, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
+import { entryEnd, nameAt, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { headerAt, holdsPartOf, refuseOtherData } from "../store.js";
 import type { Run } from "../scanner.js";
@@ -108,7 +108,7 @@ function replay(table: Table, record: Run): void {
     at = end
   ) {
     const entry = bytes.subarray(at, end);
-    noteEntry(table, rowFor(table, entry), entry, table.bank + record.windowAt + at);
+    noteEntry(table, rowFor(table, nameAt(entry, 0)), entry, table.bank + record.windowAt + at);
   }
 }
 

@@ -9,7 +9,7 @@ import {
   RECORD_OVERHEAD,
   RECORDS_START,
 } from "../../storage/journal/format.js";
-import { DELETED, nameAt, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
+import { DELETED, SETTINGS_MAGIC } from "../../storage/settings/entries.js";
 import { SECTOR } from "../../storage/sizes.js";
 import type { Device } from "../device.js";
 import { scanner, type Scanner } from "../scanner.js";
@@ -67,11 +67,11 @@ export function bankScanner(table: Table, bank: number, generation: number): Sca
   return scanner(table.device, FRAMING, bank, generation * SECTOR, RECORDS_START, table.copyAt);
 }
 
-/** The row of an entry's key, which is added if need be. */
-export function rowFor(table: Table, entry: Uint8Array): number {
-  const name = binaryString(nameAt(entry, 0));
-  const row = table.keyNames.indexOf(name);
-  return row < 0 ? table.keyNames.push(name) - 1 : row;
+/** The row of the key with these bytes, which is added if need be. */
+export function rowFor(table: Table, name: Uint8Array): number {
+  const text = binaryString(name);
+  const row = table.keyNames.indexOf(text);
+  return row < 0 ? table.keyNames.push(text) - 1 : row;
 }
 
 /** Takes in an entry that has come into force at `address`. */

@@ -14,6 +14,7 @@ export const METER_SWITCH = 0x40070000;
 /** The console takes this many characters at a time, this many microseconds apart. */
 const TYPING = { characters: 32, pause: 500 };
 const ERASED_PROMPT = ">\x1b[J";
+const INTERRUPTED = 16;
 const FAILURE = /Uncaught|OUT OF MEMORY|Execution Interrupted/;
 
 export class Board {
@@ -81,8 +82,19 @@ export class Board {
     }
   }
 
+  /**
+   * Does now what the firmware does on a later tick for a Ctrl-C that its debugger has not taken,
+   * as it cannot inside native code: it sets the flag that ends all code where it stands.
+   */
+  interrupt() {
+    const { size } = this.cpu.elf.symbol("execInfo");
+    this.cpu.variable("execInfo")[size - 4] |= INTERRUPTED;
+  }
+
   wait(seconds) {
-    for (const end = this.cpu.now + seconds * 1e6; this.cpu.now < end;) this.cpu.step();
+    const end = this.cpu.now + seconds * 1e6;
+    this.cpu.setTimer("wait", end, () => {});
+    while (this.cpu.now < end) this.cpu.step();
   }
 
   #take(length) {
