@@ -72,15 +72,17 @@ function compareAgain(device: Device, address: number, data: Uint8Array): number
   return sameBytes(found, data) ? DONE : isBlank(found, 0, found.length) ? NO_TRACE : DIFFERS;
 }
 
-/** The body of a long record is its time and then its data. */
-export function logRecord(id: number, fields: number, body: Uint8Array): Uint8Array {
-  const end = SHORT_DATA + body.length;
+/** `fields` are its bytes 2 to 5. Only a long record needs the time, since those hold a short one's. */
+export function logRecord(id: number, fields: number, data: Uint8Array, time?: number): Uint8Array {
+  const start = fields & SHORT ? SHORT_DATA : LONG_DATA;
+  const end = start + data.length;
   const record = new Uint8Array(end + 4);
   const view = new DataView(record.buffer);
   record[0] = MARKER;
-  record[1] = end - (fields & SHORT ? SHORT_DATA : LONG_DATA);
+  record[1] = end - start;
   view.setInt32(2, fields);
-  record.set(body, SHORT_DATA);
+  if (start === LONG_DATA) view.setFloat64(SHORT_DATA, time as number);
+  record.set(data, start);
   view.setInt32(end, crc32(record, LOG_CHECKED_FROM, end) ^ (id % SALT_RANGE));
   return record;
 }

@@ -119,7 +119,7 @@ describe("the native kernel", () => {
       (random, place) =>
         random(4)
           ? logRecord(place, log.SHORT | (random(1e6) << 1), pattern(random(40), place))
-          : logRecord(place, 1 << 4, pattern(8 + 256 + random(40), place)),
+          : logRecord(place, 1 << 4, pattern(256 + random(40), place), 0.5),
     ],
     journal: [
       journal.FRAMING,

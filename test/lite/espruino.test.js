@@ -126,7 +126,9 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
       withBoard(name, chip, {}, (board) => {
         board.enter("add(1,2);junk=undefined;setTimeout(E.defrag,0)");
         assertNative(board, 3);
-        board.enter('require("Storage").erase("hole");require("Storage").compact();setTimeout(E.defrag,0)');
+        board.enter(
+          'require("Storage").erase("hole");require("Storage").compact();setTimeout(E.defrag,0)',
+        );
         assertNative(board, 5);
         const again =
           'flash=require("SpiNorLite").connect(spi,A8);print("blocks "+process.memory().usage)';

@@ -9,7 +9,8 @@ import { contains, pass } from "../espruino/syntax.js";
 import { OFTEN } from "../espruino/workload.js";
 
 /** What runs for each record, read, page or setting. Closures in these count too. */
-const BUSY = `append change entryNamed rowFor noteEntry checkRange encodeEntry encodeKey get inTurn load logRecord openDevice
+const BUSY =
+  `append change commit isInForce entryNamed rowFor noteEntry checkRange encodeEntry encodeKey get inTurn load logRecord openDevice
   plainKernel plainRun program put read scanner takeTurn toBytes toJson write`.split(/\s+/);
 
 /** By the function or method that calls them: those that are written out there, for its speed. */
@@ -18,6 +19,7 @@ const WRITTEN_OUT = {
   load: ["crc32"],
   logRecord: ["crc32"],
   plainRun: ["crc32"],
+  read: ["checkPresent"],
   write: ["enableWrite", "program", "sameBytes", "takeTurn"],
 };
 
@@ -40,7 +42,8 @@ export const markHeat = pass((source) => {
   for (const call of source.nodes("CallExpression")) {
     const callers = source.ancestors(call).map(({ id, key }) => nameOf(key ?? id));
     const caller = callers.find((name) => Object.hasOwn(WRITTEN_OUT, name));
-    if (WRITTEN_OUT[caller]?.includes(nameOf(call.callee))) source.text.appendLeft(call.callee.end, `/*#${ALWAYS}*/`);
+    if (WRITTEN_OUT[caller]?.includes(nameOf(call.callee)))
+      source.text.appendLeft(call.callee.end, `/*#${ALWAYS}*/`);
   }
 });
 

@@ -10,27 +10,23 @@ import { HOST } from "../../common/era.js";
 import { fail } from "../../common/errors.js";
 import { checkType, toBytes, type Data } from "../../common/values.js";
 import { CLAIMED, MOST_WRITTEN } from "../../kernel/kernel.js";
-import { viewOf } from "../../storage/header.js";
 import {
   DATA,
   HEADER_SIZE,
-  LONG_DATA,
+  LONG_OVERHEAD,
   LONG_RUN,
   MAX_DATA,
   QUICK,
   RECORDS_END,
   SHORT,
-  SHORT_DATA,
   SHORT_OVERHEAD,
 } from "../../storage/log/format.js";
 import { PAGE, SECTOR } from "../../storage/sizes.js";
 import { logRecord } from "../kernel.js";
 import { giveUp, took, write } from "../transfers.js";
-import { begin, end } from "./mount.js";
+import { end, refresh } from "./mount.js";
 import { addressOf, following, listFailures, type Ring } from "./ring.js";
 import { checkExpendable, nextSequence, startSector } from "./sector.js";
-
-const TIME_SIZE = LONG_DATA - SHORT_DATA;
 
 /** The usual case, in one call of the kernel: a short record that fits the sector in use. */
 export function append(ring: Ring, given: Data, time?: number): number {
@@ -41,7 +37,7 @@ export function append(ring: Ring, given: Data, time?: number): number {
   const size = data.length + SHORT_OVERHEAD;
   const fields = (time - ring.baseTime) << 2;
   if (id + size > ring.clearTo || size > MOST_WRITTEN || ring.baseTime + (fields >> 2) !== time)
-    return appendSlowly(ring, data, time);
+    return put(ring, DATA, time, data);
 
   ring.device.user = undefined;
   const outcome = ring.device.kernel.append(
@@ -50,84 +46,66 @@ export function append(ring: Ring, given: Data, time?: number): number {
     fields | SHORT | (ring.quickFlag = ++ring.runLength > LONG_RUN ? QUICK : 0),
     data,
   );
-  if (outcome) return appendSlowly(ring, data, time, outcome);
+  if (outcome) return put(ring, DATA, time, data, outcome);
   ring.nextId += size;
   ring.device.user = ring.identity;
   return id;
 }
 
-export function refresh(ring: Ring): void {
-  begin(ring);
-  end(ring);
-}
-
-/** `outcome` is that of a first try, which has failed. */
-function appendSlowly(ring: Ring, data: Uint8Array, time: number, outcome?: number): number {
+/**
+ * Every other case: a record of any kind and length, across sectors, and past failures. The log must
+ * be as this handle knows it. `outcome` is that of a first try, which has failed.
+ */
+export function put(
+  ring: Ring,
+  kind: number,
+  time: number,
+  data: Uint8Array,
+  outcome?: number,
+): number {
   if (data.length > MAX_DATA) fail("RANGE", `a record holds ${MAX_DATA} bytes at most`);
   checkType(time, "number", "time");
   if (!isFinite(time)) fail("RANGE", "time must be finite");
-  ring.device.user = undefined;
-  if (outcome && !took(ring.device, outcome)) abandonSector(ring);
-  const id = put(ring, DATA, time, data, !outcome);
-  ring.clearTo = ring.sequence * SECTOR + RECORDS_END;
-  end(ring);
-  return id;
-}
-
-/** The ring must have taken the new value already, since that may be what frees a sector for the note. */
-export function note(ring: Ring, kind: number, value: number): void {
-  ring.clearTo = 0;
-  put(ring, kind, value, new Uint8Array(0));
-}
-
-/** Every other case: a record of any kind and length, across sectors, and past failures. */
-function put(
-  ring: Ring,
-  kind: number,
-  time: number,
-  data: Uint8Array,
-  untouched?: boolean,
-): number {
   const device = ring.device;
   const quickFlag = ++ring.runLength > LONG_RUN ? QUICK : 0;
-  for (let failures = 0; ; untouched = false) {
+  device.user = undefined;
+  if (outcome && !took(device, outcome)) abandonSector(ring);
+
+  for (let failures = 0, isUntouched = !outcome; ; isUntouched = false) {
     const id = ring.nextId;
     const tail = id % SECTOR;
     const sector = addressOf(ring, ring.sequence);
-    const record = encode(ring, kind, time, data, quickFlag);
-    const fits = tail + record.length <= RECORDS_END;
-    // Data leaves a sector free, so that a full log still has room for its cursor.
-    if (kind === DATA && !(fits && ring.clearTo))
-      checkExpendable(ring, following(ring, fits ? ring.sequence : nextSequence(ring)), untouched);
+    const delta = (time - ring.baseTime) << 2;
+    const isShort = kind === DATA && data.length < 256 && ring.baseTime + (delta >> 2) === time;
+    const fits = tail + data.length + (isShort ? SHORT_OVERHEAD : LONG_OVERHEAD) <= RECORDS_END;
+    if (kind === DATA && !(fits && ring.clearTo)) {
+      // Data leaves a sector free, so that a full log still has room for its cursor.
+      const spare = following(ring, fits ? ring.sequence : nextSequence(ring));
+      checkExpendable(ring, spare, isUntouched);
+    }
+    if (!fits) {
+      startSector(ring, kind === DATA ? time : ring.baseTime);
+      continue;
+    }
 
-    if (!fits) startSector(ring, kind === DATA ? time : ring.baseTime);
-    else if (
-      (!ring.skipped || write(device, sector + HEADER_SIZE + tail / PAGE, new Uint8Array(1))) &&
-      write(device, sector + tail + (ring.quickFlag ? 0 : CLAIMED), record)
-    ) {
+    const fields = isShort ? delta | SHORT : ((data.length >> 8) << 4) | (kind << 2);
+    const record = logRecord(id, fields | quickFlag, data, time);
+    let isWritten =
+      !ring.skipped || write(device, sector + HEADER_SIZE + tail / PAGE, new Uint8Array(1));
+    if (isWritten)
+      isWritten = write(device, sector + tail + (ring.quickFlag ? 0 : CLAIMED), record);
+    if (isWritten) {
       ring.nextId += record.length;
+      // A cursor may have gone back, and then the next record has to be checked for room.
+      ring.clearTo = kind === DATA ? id - tail + RECORDS_END : 0;
       ring.quickFlag = quickFlag;
       ring.skipped = false;
+      end(ring);
       return id;
-    } else if (++failures < ring.sectorCount) abandonSector(ring);
-    else giveUp(device);
+    }
+    if (++failures >= ring.sectorCount) giveUp(device);
+    abandonSector(ring);
   }
-}
-
-function encode(
-  ring: Ring,
-  kind: number,
-  time: number,
-  data: Uint8Array,
-  quickFlag: number,
-): Uint8Array {
-  const fields = (time - ring.baseTime) << 2;
-  if (kind === DATA && data.length < 256 && ring.baseTime + (fields >> 2) === time)
-    return logRecord(ring.nextId, fields | SHORT | quickFlag, data);
-  const body = new Uint8Array(TIME_SIZE + data.length);
-  viewOf(body).setFloat64(0, time);
-  body.set(data, TIME_SIZE);
-  return logRecord(ring.nextId, ((data.length >> 8) << 4) | (kind << 2) | quickFlag, body);
 }
 
 /**

@@ -9,8 +9,8 @@ import type { LogRecord } from "../../storage/log/walk.js";
 import { SECTOR } from "../../storage/sizes.js";
 import type { Flash } from "../flash.js";
 import { deviceFor } from "../store.js";
-import { append, note, refresh } from "./append.js";
-import { begin, end } from "./mount.js";
+import { append, put } from "./append.js";
+import { refresh } from "./mount.js";
 import { forEach, type LogRange } from "./read.js";
 import type { Ring } from "./ring.js";
 import { countOf, usageOf } from "./usage.js";
@@ -47,10 +47,9 @@ function setCursor(ring: Ring, id: number): void {
   checkType(id, "number", "id");
   refresh(ring);
   if (Math.floor(id) !== id || id < 0 || id >= ring.nextId) fail("RANGE", `no record ${id}`);
-  begin(ring);
-  if (id !== ring.notedCursor) note(ring, CURSOR, (ring.uploaded = id));
+  // The ring takes the new value first, since that may be what frees a sector for the note.
+  if (id !== ring.notedCursor) put(ring, CURSOR, (ring.uploaded = id), new Uint8Array(0));
   ring.notedCursor = id;
-  end(ring);
 }
 
 function start(
@@ -94,9 +93,8 @@ function start(
     },
     setCursor: (id) => setCursor(ring, id),
     clear() {
-      begin(ring);
-      note(ring, FIRST_ID, (ring.firstId = ring.nextId));
-      end(ring);
+      refresh(ring);
+      put(ring, FIRST_ID, (ring.firstId = ring.nextId), new Uint8Array(0));
     },
     get cursor() {
       // A chip that is asleep stays so, unless the cursor has to be read anew.

@@ -35,12 +35,14 @@ import {
   type Ring,
 } from "./ring.js";
 
-/** Takes the turn on the chip, and reads the flash anew unless this handle was the last to use it. */
-export function begin(ring: Ring): void {
+/** Readies the chip, and reads the flash anew unless this handle was the last to use it. */
+export function refresh(ring: Ring): void {
   takeTurn(ring.device);
   if (ring.device.current[ring.regionStart] !== ring.identity) mount(ring);
+  end(ring);
 }
 
+/** Hands the turn back. */
 export function end(ring: Ring): void {
   ring.device.user = ring.device.current[ring.regionStart] = ring.identity;
 }
@@ -50,9 +52,10 @@ export function mount(ring: Ring): void {
   ring.notedCursor = undefined;
   ring.failures = [];
   ring.device.sawTag = false;
-  const isErasedFor = (length: number) => isErased(ring.device, ring.regionStart, length);
-  const blank = isErasedFor(HEADER_SIZE) && isErasedFor(ring.regionSize);
-  const header = blank ? undefined : findNewest(ring);
+  let header;
+  let blank = isErased(ring.device, ring.regionStart, HEADER_SIZE);
+  if (blank) blank = isErased(ring.device, ring.regionStart, ring.regionSize);
+  if (!blank) header = findNewest(ring);
 
   if (!header || header.sequence < ring.sectorCount) {
     if (!header && !blank && !ring.wiped) checkUnused(ring);

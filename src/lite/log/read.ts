@@ -19,7 +19,7 @@ import type { DataAs } from "../../storage/log/read.js";
 import type { LogRecord } from "../../storage/log/walk.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { refuseOption } from "../flash.js";
-import { begin, end } from "./mount.js";
+import { refresh } from "./mount.js";
 import { limitOf, oldest, readHeader, sectorScanner, type Ring } from "./ring.js";
 
 /** The bounds are inclusive. */
@@ -33,8 +33,8 @@ export interface LogRange<As extends keyof DataAs = "bytes"> {
 }
 
 /**
- * The turn is handed back around the callbacks, so they may make any call. They are called from
- * this very function, since on a small board they need the stack.
+ * The callbacks may make any call, so the log is refreshed after them. The visitor is called from
+ * this very function, since on a small board it needs the stack.
  */
 export function forEach(
   ring: Ring,
@@ -54,16 +54,15 @@ export function forEach(
   refuseOption(range, "toTime");
   if (!["bytes", "text", "json"].includes(as)) fail("ARGUMENT", 'as is "bytes", "text" or "json"');
 
-  begin(ring);
+  refresh(ring);
   const endId = ring.nextId;
   low = Math.max(low, ring.firstId, oldest(ring) * SECTOR);
   high = Math.min(high, endId - 1);
   let inDamage: boolean;
   const report = (id: number) => {
-    end(ring);
     if (onDamage && !inDamage && id >= low && id <= high) onDamage(id);
     inDamage = true;
-    begin(ring);
+    refresh(ring);
   };
   const decoded = (id: number, bytes: Uint8Array) => {
     const text = decodeText(bytes);
@@ -100,19 +99,20 @@ export function forEach(
         }
         const bytes = run.window;
         const view = viewOf(bytes);
-        end(ring);
         for (let at = run.runStart, stop; at < run.runEnd; at = stop) {
           const id = base + at;
           const fields = view.getInt32(at + 2);
           const isShort = fields & SHORT;
           stop = at + FRAMING.sizeOf(bytes, at);
           if (id < low || id > high || (!isShort && kindOf(fields) !== DATA)) continue;
-          const time = isShort ? (baseTime as number) + (fields >> 2) : view.getFloat64(at + SHORT_DATA);
+          const time = isShort
+            ? (baseTime as number) + (fields >> 2)
+            : view.getFloat64(at + SHORT_DATA);
           let data: unknown = copyBytes(bytes, at + (isShort ? SHORT_DATA : LONG_DATA), stop - 4);
           if (as !== "bytes" && (data = decoded(id, data as Uint8Array)) === undefined) continue;
           if (visit({ id, time, data: data as never }) === false) return;
         }
-        begin(ring);
+        refresh(ring);
         inDamage = false;
         reached = Math.max(base + run.runEnd, low);
       }
@@ -121,7 +121,6 @@ export function forEach(
     if ((baseTime === undefined && limit > RECORDS_START) || sequence < oldest(ring))
       report(reached);
   }
-  end(ring);
 }
 
 function recordStarts(ring: Ring, sequence: number, limit: number): number[] {

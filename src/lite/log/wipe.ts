@@ -3,7 +3,7 @@ import { SECTOR } from "../../storage/sizes.js";
 import { eraseSectors, tryTwice } from "../store.js";
 import { giveUp, write } from "../transfers.js";
 import { takeTurn } from "../turn.js";
-import { note } from "./append.js";
+import { put } from "./append.js";
 import { end, mount } from "./mount.js";
 import { addressOf, distrust, headerFor, readHeader, type Ring } from "./ring.js";
 import { startSector } from "./sector.js";
@@ -19,7 +19,8 @@ export function wipe(ring: Ring): void {
   takeTurn(device);
   tryTwice(() => {
     mount(ring);
-    note(ring, FIRST_ID, (ring.firstId = ring.nextId));
+    put(ring, FIRST_ID, (ring.firstId = ring.nextId), new Uint8Array(0));
+    takeTurn(device);
     ring.nextId = ring.sequence * SECTOR + RECORDS_END;
     startSector(ring, 0);
     seal = ring.sequence;

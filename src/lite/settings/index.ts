@@ -18,11 +18,9 @@ import { deviceFor, eraseSectors, tryTwice } from "../store.js";
 import { takeTurn } from "../turn.js";
 import { change, rewrite } from "./change.js";
 import { mount } from "./mount.js";
-import { liveWeight, load, type Table } from "./table.js";
+import { end, liveWeight, load, MOST_TRIES, otherBank, type Table } from "./table.js";
 
 export type { SettingsUsage };
-
-const MOST_TRIES = 3;
 
 export interface Settings {
   get(key: string): Value | undefined;
@@ -38,10 +36,7 @@ export interface Settings {
   usage(): SettingsUsage;
 }
 
-/**
- * A write that failed, or an entry that no longer reads, may be a passing fault. It is dealt with
- * as a power cut is: the flash is read anew, and the work starts over.
- */
+/** Runs what only reads. If an entry no longer does, the flash is read anew and it starts over. */
 function inTurn<T>(table: Table, work: () => T): T {
   const device = table.device;
   takeTurn(device);
@@ -49,7 +44,7 @@ function inTurn<T>(table: Table, work: () => T): T {
     try {
       if (tries > 1 || device.current[table.regionStart] !== table.identity) mount(table);
       const result = work();
-      device.user = device.current[table.regionStart] = table.identity;
+      end(table);
       return result;
     } catch (failure) {
       if (tries === MOST_TRIES || codeOf(failure) !== "VERIFY") throw failure;
@@ -81,26 +76,25 @@ function put(table: Table, key: string, value?: Data): void {
   const other = otherSpelling(name);
   const entry = entryNamed(name, value);
   if (entry.length > MAX_PAYLOAD) fail("RANGE", `one change holds ${MAX_PAYLOAD} bytes at most`);
-  inTurn(table, () => {
-    // The other spelling's value shows only while this one has none, so no cut may leave that so.
-    if (value !== undefined) change(table, name, entry);
-    if (other) change(table, other, entryNamed(other));
-    if (value === undefined) change(table, name, entry);
-  });
+  // The other spelling's value shows only while this one has none, so no cut may leave that so.
+  if (value !== undefined) change(table, name, entry);
+  if (other) change(table, other, entryNamed(other));
+  if (value === undefined) change(table, name, entry);
 }
 
 /** Sorts by insertion, since Espruino's own sort can use up its stack. */
 function list(table: Table): string[] {
   const names: string[] = [];
   const keys: string[] = [];
-  table.spans.forEach((span, row) => {
-    if (!span) return;
+  for (let row = 0; row < table.spans.length; row++) {
+    if (!table.spans[row]) continue;
     const name = table.keyNames[row];
     let at = names.length;
     while (at && names[at - 1] > name) at--;
     names.splice(at, 0, name);
-    keys.splice(at, 0, decodeText(nameAt(load(table, row), 0)));
-  });
+    const entry = load(table, row);
+    keys.splice(at, 0, decodeText(nameAt(entry, 0)));
+  }
   return keys;
 }
 
@@ -117,7 +111,7 @@ function wipe(table: Table): void {
     if (!table.generation) return;
     table.spans = [];
     rewrite(table);
-    keptFrom = table.bank;
+    keptFrom = otherBank(table);
     keptTo = keptFrom + table.bankSize;
   });
   eraseSectors(table.device, table.regionStart, keptFrom);
@@ -138,7 +132,7 @@ function start(flash: Flash, offset: number, size: number, erases?: boolean): Se
   } as Table;
   if (erases) wipe(table);
   try {
-    inTurn(table, () => table.dirty && rewrite(table));
+    change(table);
   } catch (failure) {
     // Settings that cannot be repaired, on worn or protected flash, still open.
     if (codeOf(failure) !== "VERIFY" && codeOf(failure) !== "PROTECTED") throw failure;

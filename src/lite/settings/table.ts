@@ -17,6 +17,8 @@ import { read } from "../transfers.js";
 
 /** A weak cell may have read rightly when the bank was replayed, and take some readings to do so again. */
 const READINGS = 8;
+/** A write that fails, or an entry that no longer reads, may be a passing fault. */
+export const MOST_TRIES = 3;
 
 /**
  * For Espruino the build makes these the variables of one closure. So a function takes them as its
@@ -56,6 +58,15 @@ export interface Table {
   keyNames: string[];
   spans: number[];
   sums: number[];
+}
+
+/** Hands the turn back. */
+export function end(table: Table): void {
+  table.device.user = table.device.current[table.regionStart] = table.identity;
+}
+
+export function otherBank(table: Table): number {
+  return table.regionStart + (table.bank === table.regionStart ? table.bankSize : 0);
 }
 
 export function headerFor(table: Table, generation: number): Uint8Array {

@@ -10,7 +10,8 @@ import { nativeKernel } from "../native-kernel.js";
 type Exchange = (data: unknown[], select: Pin) => Uint8Array;
 
 /** A read clocks out whole pieces of this length, since `send` takes as much stack as a piece has bytes. */
-const FILLER = 32;
+const FILLER_BITS = 5;
+const FILLER = 1 << FILLER_BITS;
 
 /** By select pin, so that handles from an earlier `connect` learn what later ones have written. */
 const devices: Record<string, Device> = {};
@@ -25,7 +26,7 @@ export function connect(spi: Spi, select: unknown, options?: ChipOptions): Flash
   const put = process.env.BOARD.startsWith("ESP8266")
     ? exchange
     : (spi.write.bind(spi) as unknown as Exchange);
-  const filler = new Uint8Array(FILLER);
+  const filler = { data: new Uint8Array(FILLER), count: 0 };
   const key = pin as unknown as string;
   const device = (devices[key] = devices[key] || ({} as Device));
 
@@ -34,11 +35,10 @@ export function connect(spi: Spi, select: unknown, options?: ChipOptions): Flash
   };
   // Each frame is one call of the port, so that not even Ctrl-C can leave the chip selected.
   device.sendFrame = (frame) => put(frame, pin);
-  device.askAt = (opcode, at, length) =>
-    exchange(
-      [opcode, at >> 16, at >> 8, at, 0, { data: filler, count: Math.ceil(length / FILLER) }],
-      pin,
-    ).subarray(5, 5 + length);
+  device.askAt = (opcode, at, length) => {
+    filler.count = (length + FILLER - 1) >> FILLER_BITS;
+    return exchange([opcode, at >> 16, at >> 8, at, 0, filler], pin).subarray(5, 5 + length);
+  };
   device.askStatus = () => exchange([READ_STATUS, 0], pin)[1];
   device.askId = () => {
     const reply = exchange([READ_ID, 0, 0, 0], pin);
