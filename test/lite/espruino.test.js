@@ -18,8 +18,9 @@ const SETUP = "SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });";
 const NATIVE = 'require("SpiNorNative");';
 const RUN = `${SCENARIO}
   require("SpiNorLiteUsage");
-  finish(liteScenario(require("SpiNorLite").connect(SPI1, A8),
-    require("SpiNorLiteLog").openLog, require("SpiNorLiteSettings").openSettings));`;
+  var results = liteScenario(require("SpiNorLite").connect(SPI1, A8),
+    require("SpiNorLiteLog").openLog, require("SpiNorLiteSettings").openSettings);
+  finish(results);`;
 
 function assertAsOnNode(name, chip, result) {
   const reference = rig(name);

@@ -26,10 +26,10 @@ function liteScenario(flash, openLog, openSettings) {
 
   var log = openLog(flash, 0x2000, 0x3000, { whenFull: "refuse" });
   for (var i = 0; i < 36; i++) log.append(filled(i, i), i);
-  log.append(filled(2000, 0xa5), 0.5);
+  log.append(filled(1500, 0xa5), 0.5);
   var id = log.appendJSON({ n: [1, "two"] }, 1e12);
-  log.append(filled(3000, 0xff), 7);
-  results.push(codeOf(() => log.append(filled(3000, 0))));
+  for (i = 0; i < 2; i++) log.append(filled(1500, 0xff), 7);
+  results.push(codeOf(() => log.append(filled(1500, 0))));
   // The cursor has to start a sector here, from inside a visitor: the deepest that calls go.
   log.append(filled(log.usage().free - 20, 1), 8);
   log.forEach(

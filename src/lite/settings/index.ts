@@ -136,6 +136,7 @@ function start(flash: Flash, offset: number, size: number, erases?: boolean): Se
   } catch (failure) {
     // Settings that cannot be repaired, on worn or protected flash, still open.
     if (codeOf(failure) !== "VERIFY" && codeOf(failure) !== "PROTECTED") throw failure;
+    inTurn(table, () => {});
   }
 
   return {
