@@ -47,6 +47,7 @@ export function benchFiles(options = {}) {
   figure("open, append 32 bytes and close, mean of 20", ms.append, "ms");
   figure("open a blank 256 KiB region", ms.format, "ms");
   figure("open it again", ms.mount, "ms");
+  figure("usage(), with that file", ms.usage, "ms");
   figure("C stack", run.cStackBytes, "bytes");
   figure("JavaScript stack, of 8,192", run.jsStackBytes, "bytes");
 }

@@ -46,6 +46,7 @@ async function withFiles() {
     withFile("long", "r", (file) => file.read(bytes, 0)),
   );
   assertContent(bytes);
+  await measure("usage", 1, () => files.usage());
 
   const line = bytes.subarray(0, 32);
   const repeat = (name, job) =>

@@ -18,11 +18,14 @@ import {
 /** LITTLEFS_ROUNDS makes a longer run. */
 const ROUNDS = Number(process.env.LITTLEFS_ROUNDS ?? 1);
 const BLOCKS = 512;
-/** With far fewer block cycles, littlefs itself can lose an entry when three pairs move at once. */
+/**
+ * These keep clear of two faults of littlefs itself. With far fewer block cycles it can lose an
+ * entry when three pairs move at once, and it cannot patch an inline file larger than its cache.
+ */
 const SETTINGS = [
   { blockSize: 4096, progSize: 16, cacheSize: 512, blockCycles: 100 },
   { blockSize: 4096, progSize: 2048, cacheSize: 2048, blockCycles: 20 },
-  { blockSize: 512, progSize: 1, cacheSize: 32, blockCycles: 10 },
+  { blockSize: 512, progSize: 1, cacheSize: 64, blockCycles: 10 },
 ];
 
 describe("cli: files, against the real littlefs", () => {
