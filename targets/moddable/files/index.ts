@@ -5,6 +5,8 @@
  */
 
 import { fail } from "../../../src/common/errors.js";
+import { isOwn } from "../../../src/region/medium.js";
+import { wouldBePassed } from "../../../src/region/promise-only.js";
 import type { Region } from "../../../src/region/region.js";
 import { DirectoryHandle } from "./directory.js";
 import { addVolume, volumesOn } from "./mounts.js";
@@ -30,6 +32,9 @@ function checkRegion(region: Region, extra: unknown): void {
   }
   if (!(size >= SUPERBLOCKS * sectorSize) || size % sectorSize) {
     fail("RANGE", `a file system needs ${SUPERBLOCKS} or more whole sectors`);
+  }
+  if (!isOwn(region) && wouldBePassed(region)) {
+    fail("UNSUPPORTED", "files use a region's Sync calls: replace those too, or neither");
   }
 }
 

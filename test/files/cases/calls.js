@@ -224,6 +224,14 @@ export const cases = {
     assert.deepEqual(image(), other.image());
   },
 
+  async "never writes past a promise call that the user has replaced"(files) {
+    const { chip, region } = await blankRegion();
+    const guarded = Object.create(region, { write: { value: async () => assert.fail("guarded") } });
+    throws(() => files.fileStorage(guarded), "UNSUPPORTED");
+    throws(() => files.formatFileStorage(guarded), "UNSUPPORTED");
+    assertUnchanged(chip);
+  },
+
   async "says how full it is, until it is closed"({ fileStorage }) {
     const files = fileStorage((await blankRegion()).region);
     files.createDirectory("d");
