@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { createHash, generateKeyPairSync } from "node:crypto";
 import { TEARS } from "spi-nor/emulator";
 import { formatMcuboot, openMcuboot } from "spi-nor/mcuboot";
+import { emergencyStop } from "spi-nor/reset";
 import { imageOfSize, mcubootImage } from "../support/mcuboot-image.js";
 import { assertUnchanged, blank, NAMES, pattern, rejects } from "../support/rig.js";
 import { HASHES, manifestOf, regionRig, stage } from "../support/storage.js";
@@ -53,6 +54,8 @@ describe("MCUboot", () => {
     for (const image of [
       ...bad,
       IMAGE.subarray(0, -1),
+      // The hash runs past the end of the TLVs.
+      IMAGE.with(5526, IMAGE[5526] - 1),
       pattern(9),
       mcubootImage(pattern(9), { flags: 4 }).subarray(0, -1),
     ]) {
@@ -177,6 +180,51 @@ describe("MCUboot", () => {
     await rejects(mcuboot.begin(manifestOf(IMAGE)), "BUSY");
     await mcuboot.release();
     assert.equal(await mcuboot.begin(manifestOf(IMAGE)), 0);
+  });
+
+  it("guards the slot when a swap follows a `finish` that was cut after the magic", async () => {
+    for (const isOpenedFirst of [false, true]) {
+      const { chip, region, dump, poke, offset, restart } = await regionRig("LE25S161", 8);
+      const options = { ...HASHES, mode: "offset" };
+      let journal;
+      chip.onOperation = ({ address }) =>
+        address === offset + SLOT - 16 && (journal = dump().subarray(SLOT));
+      await stage(await openMcuboot(region, options), IMAGE);
+      poke(SLOT, journal);
+      const opened = isOpenedFirst && (await openMcuboot(await restart(), options));
+      // A small image to revert to takes only the first sector, and leaves the candidate whole.
+      poke(0, imageOfSize(900));
+      poke(SLOT - 16, blank(16));
+      const mcuboot = opened || (await openMcuboot(await restart(), options));
+      await rejects(mcuboot.begin(manifestOf(IMAGE)), "BUSY");
+    }
+  });
+
+  it("does not call an image staged whose magic the flash did not take", async () => {
+    const { chip, region, offset } = await regionRig("LE25S161", 8);
+    chip.wearOut(offset + SLOT - 16, 1, { stuckAt: 1, bits: 8 });
+    const mcuboot = await openMcuboot(region, HASHES);
+    await rejects(stage(mcuboot, IMAGE), "VERIFY");
+    assert.equal(mcuboot.status().state, "receiving");
+  });
+
+  it("does not call an image staged whose `cancel` or replacement was stopped halfway", async () => {
+    for (const call of ["cancel", "begin"]) {
+      for (let turns = 0, stopped = true; stopped; turns++) {
+        const { flash, region, dump } = await regionRig("LE25S161", 8);
+        const mcuboot = await openMcuboot(region, HASHES);
+        await stage(mcuboot, IMAGE);
+        const outcome = mcuboot[call](manifestOf(IMAGE, "2")).catch((error) => error.code);
+        for (let i = 0; i < turns; i++) await new Promise(setImmediate);
+        emergencyStop(flash);
+        stopped = (await outcome) === "ABORTED";
+        const isStaged = await mcuboot.finish().then(
+          () => true,
+          () => false,
+        );
+        if (isStaged) assert.deepEqual(trailerOf(dump, 16), MAGIC, `${call}, after ${turns} turns`);
+      }
+    }
   });
 
   it("shows the magic only over a whole image, wherever the power is cut", async () => {

@@ -96,6 +96,15 @@ describe("OTA", () => {
     assert.deepEqual(await running(updates), NEW);
   });
 
+  it("takes no more of a candidate that was given up", async () => {
+    const { chip, updates } = await otaRig();
+    await updates.begin(manifestOf(NEW));
+    await updates.rollback();
+    chip.resetStats();
+    await rejects(updates.write(NEW), "STATE");
+    assertUnchanged(chip);
+  });
+
   it("hashes the flash, by chain or by sha256, and wants a bad image sent anew", async () => {
     const sha256 = hex(HASHES.sha256(NEW));
     for (const manifest of [manifestOf(NEW), { version: "1", size: NEW.length, sha256 }]) {
@@ -104,6 +113,7 @@ describe("OTA", () => {
       await updates.write(NEW);
       flip(updates.capacity + NEW.length - 1);
       await rejects(updates.finish(), "VERIFY");
+      await rejects(updates.write(NEW, 0), "STATE");
       assert.deepEqual(await running(updates), OLD);
       assert.equal(await updates.begin(manifest), 0);
       await stage(updates, NEW, manifest);

@@ -7,7 +7,7 @@ import { formatUpdates, openUpdates } from "spi-nor/ota";
 import { emergencyStop } from "spi-nor/reset";
 import { openSettings } from "spi-nor/settings";
 import { imageOfSize } from "../support/mcuboot-image.js";
-import { after, assertUnchanged, rejects } from "../support/rig.js";
+import { after, assertUnchanged, blank, rejects } from "../support/rig.js";
 import { HASHES, manifestOf, regionRig, stage } from "../support/storage.js";
 
 const IMAGE = imageOfSize(9000, 1);
@@ -239,6 +239,15 @@ for (const [kind, open, format] of [
       }
     });
 
+    it("finds the journal of a larger region by either bank alone", async () => {
+      const { flash, offset, poke, dump, updates } = await storeRig();
+      for (let i = 0; dump()[9 * 4096] === 0xff; i++)
+        await updates.begin(manifestOf(OTHER, `${i}`));
+      await updates.write(OTHER);
+      poke(8 * 4096, blank(4096));
+      await rejects(open(partition(flash, offset, 6 * 4096), HASHES), "CORRUPT", /10 sectors/);
+    });
+
     it("gives VERIFY, not CORRUPT, for a journal of its own whose headers do not read", async () => {
       const { chip, flip, region, updates } = await storeRig();
       await stage(updates, OTHER);
@@ -281,6 +290,25 @@ for (const [kind, open, format] of [
       await stage(updates, OTHER);
       assertStaged(OTHER);
       assert.deepEqual(second.status(), updates.status());
+    });
+
+    it("lets another handle look on during a download", async () => {
+      const { region, updates, assertStaged } = await storeRig();
+      await updates.begin(manifestOf(IMAGE));
+      await updates.write(IMAGE.subarray(0, 5000));
+      assert.equal((await open(region, HASHES)).status().received, 4096);
+      await updates.write(IMAGE.subarray(5000));
+      await updates.finish();
+      assertStaged();
+    });
+
+    it("notes a sector's progress once, however small the chunks after it", async () => {
+      const { chip, updates } = await storeRig();
+      await updates.begin(manifestOf(IMAGE));
+      await updates.write(IMAGE.subarray(0, 4096));
+      chip.resetStats();
+      for (let at = 4096; at < 4106; at++) await updates.write([IMAGE[at]]);
+      assertUnchanged(chip);
     });
 
     it("finishes its calls before `close`", async () => {

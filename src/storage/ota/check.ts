@@ -93,8 +93,9 @@ function fillPiece(task: Check): Task {
   return task;
 }
 
+/** A pass that was given up has hashed too little to match. */
 function judge(task: Check): Task | void {
-  task.result = !task.changes && (task.digests as Digests).matches();
+  task.result = (task.digests as Digests).matches();
   task.digests = undefined;
   if (task.result || task.strict) return;
   task.strict = true;
