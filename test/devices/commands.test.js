@@ -30,10 +30,10 @@ describe("devices: reading", () => {
     assert.equal(await device.run(({ pins }) => pins.releases), 6);
   });
 
-  it("moves under 5% of a 16 MiB chip for a 64 KiB log, and less with --offset", async () => {
+  it("moves under 5% of a full 16 MiB chip for a 64 KiB log, and less with --offset", async () => {
     const entries = Array.from({ length: 700 }, (_, i) => [i, noise(100, i)]);
     const { dump } = await logDump(entries);
-    const image = Buffer.alloc(16 << 20, 0xff).fill(dump, 9 << 20, (9 << 20) + dump.length);
+    const image = Buffer.alloc(16 << 20, 0x5a).fill(dump, 9 << 20, (9 << 20) + dump.length);
     const device = await start("emulate", { size: image.length, emulator: { image } });
     const moved = () => device.run(({ line }) => line.toClient + line.toDevice);
     const expected = await output("log", "export", file("log.bin", dump));

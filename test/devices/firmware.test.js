@@ -74,6 +74,9 @@ describe("devices: real firmware", function () {
       require("SpiNorGPR25L1603E").connect(SPI1, A8)
         .then((opened) => require("SpiNorLog").openLog(partition((flash = opened), 0, 0x2000)))
         .then((opened) => { log = opened; print("ready"); });`,
+    lite: `${SET_UP}
+      var log = require("SpiNorLiteLog").openLog(require("SpiNorLite").connect(SPI1, A8), 0, 0x2000);
+      print("ready");`,
   };
 
   for (const [edition, app] of Object.entries(APPS)) {

@@ -1,8 +1,8 @@
 /** Works out the least that makes a chip hold an image, and does it. */
 
-import { isBlank } from "../../common/bytes.js";
 import type { RemoteChip } from "../device/chip.js";
 import { KIB } from "../display.js";
+import { isErased } from "../dump/contents.js";
 import { joined, type Extent } from "../dump/extent.js";
 import type { Progress } from "../dump/find.js";
 
@@ -20,8 +20,6 @@ export interface Difference extends Extent {
   /** Absent if the sector must be erased. */
   present?: Buffer;
 }
-
-const isErased = (bytes: Uint8Array) => isBlank(bytes, 0, bytes.length);
 
 /** Cuts the extent at each multiple of `unit`. */
 export function cut({ offset, size }: Extent, unit: number): Extent[] {

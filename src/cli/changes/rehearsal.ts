@@ -4,10 +4,9 @@
  * before the next, so that an interruption leaves what a power cut on the device would.
  */
 
-import { isBlank } from "../../common/bytes.js";
 import type { Region } from "../../region/region.js";
 import { SECTOR } from "../../storage/sizes.js";
-import type { Contents } from "../dump/contents.js";
+import { isErased, type Contents } from "../dump/contents.js";
 import { joined, type Extent } from "../dump/extent.js";
 import { regionOver } from "../dump/memory-region.js";
 
@@ -52,7 +51,7 @@ export class Rehearsal {
   erased(): Extent[] {
     const sectors = new Set(this.steps.flatMap((step) => (step.data ? [] : sectorsOf(step))));
     const used = [...sectors].filter(
-      (at) => !isBlank(this.original.bytesAt(at, SECTOR), 0, SECTOR),
+      (at) => !isErased(this.original.bytesAt(at, SECTOR)),
     );
     return joined(used.sort((a, b) => a - b).map((offset) => ({ offset, size: SECTOR })));
   }

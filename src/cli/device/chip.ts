@@ -5,11 +5,12 @@
  */
 
 import { opcodeFrame, programPage, readFrames, type Wire } from "../../../targets/node/wire.js";
-import { isBlank, sameBytes } from "../../common/bytes.js";
+import { sameBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import type { Flash } from "../../driver/flash.js";
 import { FAST_READ, READ, READ_ID } from "../../driver/opcodes.js";
 import { address, KIB } from "../display.js";
+import { isErased } from "../dump/contents.js";
 import type { Extent } from "../dump/extent.js";
 
 /** Bytes that one run reads. A slow wire has short frames, and so still shows its progress. */
@@ -56,7 +57,7 @@ export class RemoteChip {
   readSteady(extents: Extent[]): Buffer[] {
     const results = this.read(extents);
     if (this.wire.isChecked) return results;
-    let doubted = [...results.keys()].filter((i) => !isBlank(results[i], 0, results[i].length));
+    let doubted = [...results.keys()].filter((i) => !isErased(results[i]));
     for (let readings = 1; doubted.length; readings++) {
       if (readings === MOST_READINGS) {
         const where = address(extents[doubted[0]].offset);

@@ -50,7 +50,7 @@ export class Dump implements Contents {
   select(kinds: Kind[], offset?: number): Found[] {
     const fits = (found: Found) =>
       kinds.includes(found.kind) && (offset === undefined || found.offset === offset);
-    if (this.contents.prefetch && offset !== undefined && !this.everything) {
+    if (this.contents.samples && offset !== undefined && !this.everything) {
       this.seen = about(this.name, () => findStoresAt(this.contents, offset));
       if (this.seen.some(fits)) return this.seen.filter(fits);
     }
@@ -103,15 +103,16 @@ export class Dump implements Contents {
 
   /** A device is judged by what the search has read of it. */
   private isAll(value: number, sector: Extent): boolean {
-    return (this.contents.prefetch ? endsOf(sector.offset) : [sector]).every(({ offset, size }) =>
-      this.bytesAt(offset, size).equals(Buffer.alloc(size, value)),
+    const { samples } = this.contents;
+    return (samples ? endsOf(sector.offset) : [sector]).every(({ offset, size }) =>
+      (samples ?? this).bytesAt(offset, size).equals(Buffer.alloc(size, value)),
     );
   }
 
   private whyNothing(): string {
     const isAll = (value: number) => this.sectors().every((sector) => this.isAll(value, sector));
     if (!this.size) return "the file is empty";
-    if (this.contents.prefetch) {
+    if (this.contents.samples) {
       if (isAll(0xff)) return "the chip seems to be erased";
     } else if (isAll(0xff)) return "every byte is FFh: the chip is erased, or did not answer";
     else if (isAll(0)) return "every byte is 00h: check the wiring, and read it again";

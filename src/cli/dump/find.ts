@@ -55,6 +55,8 @@ export type Progress = (done: number, total: number) => void;
 const MAX_REGIONS = 256;
 const SECTORS_AT_ONCE = 64;
 const FEW_SECTORS = 4;
+/** What the magic numbers of our own formats start with, and that of littlefs. */
+const MARKS = ["SN", MAGIC];
 const SECTORS_FIELD = 4;
 const GENERATION_FIELD = 8;
 
@@ -138,12 +140,13 @@ class Search {
   ) {}
 
   goOn(sectorCount: number): void {
-    const { dump } = this;
+    const { samples } = this.dump;
+    const dump = samples ?? this.dump;
     const sectors = [];
     for (; sectors.length < sectorCount && this.next < dump.size; this.next += SECTOR) {
       sectors.push(this.next);
     }
-    dump.prefetch?.(joined(sectors.flatMap(endsOf)));
+    samples?.take(joined(sectors.flatMap(endsOf)), (bytes) => MARKS.some((mark) => bytes.includes(mark)));
     for (const sector of sectors) {
       for (const format of FORMATS) {
         this.note(sighting(dump, sector, false, format));
@@ -171,8 +174,8 @@ export function findRegions(dump: Contents, onProgress?: Progress): Found[] {
     search.goOn(SECTORS_AT_ONCE);
     onProgress?.(search.next, dump.size);
   }
-  const marked = dump.prefetch && search.marked;
-  for (const fileSystem of findFileSystems(dump, search.regions, marked)) {
+  const marked = dump.samples && search.marked;
+  for (const fileSystem of findFileSystems(dump.samples ?? dump, search.regions, marked)) {
     const { offset, size } = fileSystem;
     search.note({ kind: "littlefs", offset, size, lostHeaders: 0, fileSystem });
   }
