@@ -89,7 +89,9 @@ async function search() {
     await withDevice("emulate", { size, emulator: { image } }, async (device) => {
       await output("log", "export", ...options, ...device.args);
       const moved = await device.run(({ line }) => line.toClient + line.toDevice);
-      figure(`bytes both ways, ${options[0] ?? "searching"}`, (100 * moved) / size, "%", { atMost: 5 });
+      figure(`bytes both ways, ${options[0] ?? "searching"}`, (100 * moved) / size, "%", {
+        atMost: 5,
+      });
     });
   }
 }

@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
-import { generateKeyPairSync } from "node:crypto";
 import { once } from "node:events";
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { emulators, MAIN, output, refused, ROOT, scratch, spiNor } from "./command.js";
-import { logDump, mixedDump, sfdpOf } from "./dumps.js";
+import { MAIN, output, refused, ROOT, scratch, spiNor } from "./command.js";
+import { mixedDump } from "./dumps.js";
 
 describe("cli: conventions", () => {
   const file = scratch();
@@ -107,43 +106,5 @@ describe("cli: conventions", () => {
     child.stdout.destroy();
     const [errors, [status]] = await Promise.all([child.stderr.toArray(), once(child, "exit")]);
     assert.deepEqual([status, errors.join("")], [0, ""]);
-  });
-});
-
-describe("cli: the reference page", () => {
-  const file = scratch();
-  const emulate = emulators();
-
-  it("has only commands that work", async () => {
-    const page = fs.readFileSync(join(ROOT, "docs/cli.md"), "utf8");
-    const blocks = (language) =>
-      page
-        .split(`\`\`\`${language}\n`)
-        .slice(1)
-        .map((rest) => rest.split("```")[0]);
-    const { privateKey } = generateKeyPairSync("ed25519");
-    file("settings.json", blocks("json")[0]);
-    file("private.pem", privateKey.export({ type: "pkcs8", format: "pem" }));
-    file("sensor.bin", (await logDump([[0, Buffer.of(0x6b, 0x08, 61)]])).dump);
-    file("app.js", "print(1);\n");
-    file("firmware.hex", ":0100000001FE\n:00000001FF\n");
-    file("table.hex", sfdpOf("LE25S161").toString("hex"));
-
-    const lines = blocks("sh")
-      .join("")
-      .match(/^spi-nor .*/gm);
-    assert.ok(lines.length > 8);
-    const home = process.cwd();
-    process.chdir(file("."));
-    try {
-      for (const line of lines) {
-        const [command, ...args] = line.split(" ").slice(1);
-        if (command !== "emulate") await output(command, ...args);
-        // The last --port counts, and a fixed one might be taken.
-        else assert.equal((await (await emulate(...args, "--port", "0")).stop()).status, 0);
-      }
-    } finally {
-      process.chdir(home);
-    }
   });
 });

@@ -9,6 +9,7 @@ import { json, output, parseLines, refused, scratch, spiNor } from "../cli/comma
 import { logDump, noise } from "../cli/dumps.js";
 import { describeWith } from "../judges/tool.js";
 import { espruinoWith, moddableProgrammer, picoSerprog, portOf } from "./firmware.js";
+import { blocksOf } from "./manual.js";
 import { devices, eventually, UNCHANGED } from "./rig.js";
 
 function needs(context, { absent, ...found }) {
@@ -128,6 +129,21 @@ describe("devices: real firmware", function () {
       assert.ok(later.length > 0 && later.every((text, i) => +text === +later[0] + i), `${later}`);
     });
   }
+
+  it("reads what the manual's lines print on a Puck.js", async function () {
+    const [kind, options] = needs(this, espruinoWith("PUCKJS", LOGGER, /latest/));
+    const device = await start(kind, options);
+    await eventually(device.isAsleep);
+    const lines = blocksOf("devices.md", "javascript")[1].replace("0x8000", "0x1000");
+    await device.run(({ board }, lines) => board.type(lines), lines);
+    await awaitLine(device, /@12032 \d+ \S+\n/);
+    const expected = await output("log", "export", file("chip.bin", await device.peek(0, 0x3000)));
+    assert.equal(
+      await output("log", "export", file("console.txt", await printed(device))),
+      expected,
+    );
+    await eventually(device.isAsleep);
+  });
 
   it("waits for an erase, keeps a watch's events, and leaves an open frame alone", async function () {
     const app = `${SET_UP} A8.set(); setWatch(() => print("pressed"), B7, { repeat: true }); print("ready");`;

@@ -50,9 +50,7 @@ export class Rehearsal {
   /** The sectors that held data, and are erased. */
   erased(): Extent[] {
     const sectors = new Set(this.steps.flatMap((step) => (step.data ? [] : sectorsOf(step))));
-    const used = [...sectors].filter(
-      (at) => !isErased(this.original.bytesAt(at, SECTOR)),
-    );
+    const used = [...sectors].filter((at) => !isErased(this.original.bytesAt(at, SECTOR)));
     return joined(used.sort((a, b) => a - b).map((offset) => ({ offset, size: SECTOR })));
   }
 

@@ -30,7 +30,10 @@ export class DeviceContents implements Contents {
       take: (extents, matters) => {
         this.fetch(extents, SAMPLED);
         const bytesOf = ({ offset, size }: Extent) => this.bytes.subarray(offset, offset + size);
-        this.fetch(extents.filter((extent) => matters(bytesOf(extent))), SURE);
+        this.fetch(
+          extents.filter((extent) => matters(bytesOf(extent))),
+          SURE,
+        );
       },
     };
   }

@@ -146,7 +146,9 @@ class Search {
     for (; sectors.length < sectorCount && this.next < dump.size; this.next += SECTOR) {
       sectors.push(this.next);
     }
-    samples?.take(joined(sectors.flatMap(endsOf)), (bytes) => MARKS.some((mark) => bytes.includes(mark)));
+    samples?.take(joined(sectors.flatMap(endsOf)), (bytes) =>
+      MARKS.some((mark) => bytes.includes(mark)),
+    );
     for (const sector of sectors) {
       for (const format of FORMATS) {
         this.note(sighting(dump, sector, false, format));

@@ -1,5 +1,5 @@
 /**
- * An emulated Pico that runs `elf` for as long as it has work: pico-serprog on USB, or with `uart` a
+ * An emulated Pico that runs `elf`, slowly while it is idle: pico-serprog on USB, or with `uart` a
  * Moddable app on UART0. `work.seconds` sums its own time from each request to the reply's last byte.
  */
 
@@ -9,8 +9,9 @@ import { Wiring } from "../../engines/pico/wiring.js";
 
 const FLASH_START = 0x10000000;
 const NANOS_A_CYCLE = 8;
-/** With nothing sent or received for this long, the firmware is waiting for its client. */
+/** With nothing sent or received for this long, the firmware is probably waiting for its client. */
 const IDLE_NANOS = 12e6;
+const IDLE_PAUSE_MS = 20;
 const BOOT_NANOS = 400e6;
 const FIFO_SIZE = 32;
 const [RECEIVE_EMPTY, TRANSMIT_FULL] = [1 << 4, 1 << 5];
@@ -111,7 +112,7 @@ export function start(chip, send, { elf, uart }) {
     }
   };
 
-  let isRunning = false;
+  let idling;
   let repliedAt = performance.now();
   const turn = () => {
     runUntil(clock.nanos + 1e5);
@@ -119,10 +120,11 @@ export function start(chip, send, { elf, uart }) {
       send(Buffer.from(output.splice(0)));
       repliedAt = performance.now();
     }
-    isRunning = clock.nanos < activeAt + IDLE_NANOS;
-    if (isRunning) setImmediate(turn);
+    if (clock.nanos < activeAt + IDLE_NANOS) setImmediate(turn);
+    else idling = setTimeout(() => ((idling = undefined), turn()), IDLE_PAUSE_MS);
   };
   runUntil(BOOT_NANOS);
+  turn();
 
   return {
     work,
@@ -133,7 +135,10 @@ export function start(chip, send, { elf, uart }) {
       if (!input.length) countedTo = clock.nanos;
       input.push(...bytes);
       activeAt = clock.nanos;
-      if (!isRunning) turn();
+      if (!idling) return;
+      clearTimeout(idling);
+      idling = undefined;
+      turn();
     },
   };
 }
