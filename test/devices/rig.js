@@ -28,9 +28,11 @@ export async function startDevice(kind, options = {}) {
   const worker = new Worker(new URL("thread.js", import.meta.url), {
     workerData: { kind, options },
   });
+  let crash;
+  worker.on("error", (error) => (crash = error));
   const [port] = await once(worker, "message");
   const run = async (action, argument) => {
-    assert.notEqual(worker.threadId, -1, "the device has crashed");
+    assert.ifError(crash);
     worker.postMessage([`${action}`, argument]);
     return (await once(worker, "message"))[0];
   };

@@ -185,7 +185,7 @@ describe("serprog server", () => {
     ]) {
       while (request.length)
         server.receive(Uint8Array.from(request.splice(0, 1 + random(9))).buffer);
-      for (let i = 0; i < 30; i++) await pass(1, server.resume());
+      for (let i = 0; i < 100; i++) await pass(1, server.resume());
       assert.deepEqual(heard.splice(0), reply);
     }
   });

@@ -91,8 +91,9 @@ export function start(chip, send, { elf, uart }) {
   core.PC = FLASH_START;
   const ignore = () => {};
   const error = (_, message) => {
-    throw new Error(message);
+    throw new Error(`halted in ${firmware.elf.functionAt(core.PC)}: ${message}`);
   };
+  mcu.onBreak = () => error(undefined, "a breakpoint");
   mcu.logger = { debug: ignore, info: ignore, warn: ignore, error };
 
   const [input, output] = [[], []];

@@ -152,12 +152,12 @@ export class Server {
 
   /** True if nothing is left to send. */
   private flush(): boolean {
-    while (this.sent < this.replyLength) {
+    if (this.sent < this.replyLength) {
       const rest = this.reply.subarray(this.sent, this.replyLength);
       const taken = this.send(rest);
-      if (taken === 0) return false;
-      this.silence = 0;
+      if (taken !== 0) this.silence = 0;
       this.sent += typeof taken === "number" ? taken : rest.length;
+      if (this.sent < this.replyLength) return false;
     }
     this.sent = this.replyLength = 0;
     return true;
