@@ -1,4 +1,5 @@
 import { ALL_CHIPS } from "../../src/chips/all.js";
+import { withKernel } from "../../src/driver/features/kernel.js";
 import type { Flash } from "../../src/driver/flash.js";
 import { openFlash, type FlashOptions } from "../../src/driver/open.js";
 import { spiBus, type SpiOptions } from "./bus.js";
@@ -13,7 +14,7 @@ export type ConnectOptions = SpiOptions & Omit<FlashOptions, "bus" | "clock">;
 export async function connect(options: ConnectOptions): Promise<Flash> {
   const bus = spiBus(options ?? {});
   try {
-    return await openFlash({ chips: ALL_CHIPS, ...options, bus, clock: createClock() });
+    return withKernel(await openFlash({ chips: ALL_CHIPS, ...options, bus, clock: createClock() }));
   } catch (failure) {
     bus.close?.();
     throw failure;
