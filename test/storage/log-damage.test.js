@@ -49,6 +49,19 @@ for (const edition of EDITIONS) {
       assert.deepEqual(found, { records, damage: [4 * SECTOR] });
     });
 
+    it("issues no id twice, whichever reading of a newest sector's weak headers is the first whole one", async () => {
+      for (let spoiled = 0; spoiled < 50; spoiled += 2) {
+        const setup = await editionRig(3);
+        const written = await appendMany(await setup.openLog(edition), 6);
+        let left = spoiled;
+        setup.onRead = (address, reply) => {
+          if ([SECTOR, SECTOR + 4032].includes(address) && left-- > 0) reply[20] ^= 1;
+        };
+        const id = await (await setup.openLog(edition)).append(pattern(1), 0);
+        assert.ok(id > written.at(-1).id);
+      }
+    });
+
     it("finds its end past three neighbouring sectors that still hold the lap before", async () => {
       const setup = await editionRig(12);
       const log = await setup.openLog(edition);

@@ -174,6 +174,22 @@ for (const edition of EDITIONS) {
       for (let i = 0; i < 6; i++) assert.equal((await setup.openLog(edition)).cursor, id);
     });
 
+    it("does not go back, nor a clear, when a header that was torn before them shows", async () => {
+      const setup = await editionRig(3);
+      let log = await setup.openLog(edition);
+      await appendMany(log, 4);
+      setup.cutIn(programOf(SECTOR + 4032), "all");
+      await isCut(() => appendMany(log, 1));
+      setup.flip(SECTOR + 4040);
+      const erases = setup.erases()[1];
+      log = await setup.openLog(edition);
+      await log.setCursor(3 * SECTOR + 80);
+      await log.clear();
+      if (setup.erases()[1] === erases) setup.flip(SECTOR + 4040);
+      log = await setup.openLog(edition);
+      assert.deepEqual([log.cursor, await readLog(log)], [3 * SECTOR + 80, []]);
+    });
+
     it("is written again if another handle has moved it", async () => {
       const setup = await editionRig(3);
       const { connect, openLog } = edition(setup.chip);

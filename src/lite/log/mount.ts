@@ -85,7 +85,9 @@ export function mount(ring: Ring): void {
     ring.evicting && next < ring.sequence + ring.sectorCount;
     next++
   ) {
-    const found = !readHeader(ring, next) && survey(ring, next, RECORDS_END);
+    // A weak header that the search has missed may read now.
+    const there = readHeader(ring, next);
+    const found = (!there || there.sequence === next) && survey(ring, next, RECORDS_END);
     // Ids a lap apart can differ in one bit, so a torn erase can make one old record pass for new.
     if (found && found.recordCount > (found.hasDamage ? 1 : 0)) {
       listFailures(ring, next, []);
@@ -182,9 +184,11 @@ function use(ring: Ring, found: Survey): void {
   const sequence = found.sequence;
   const tail = found.suspect ? (found.suspect | (PAGE - 1)) + 1 : found.lastEnd;
   close(ring, sequence);
-  if (tail < RECORDS_END && !hasFailed(ring, sequence)) ring.nextId = sequence * SECTOR + tail;
   ring.skipped = found.suspect > 0;
   ring.evicting = found.pageMap[0] !== 0xff;
+  // Once the log has begun to move on, a torn header that knows nothing of later notes may yet show.
+  if (tail < RECORDS_END && !ring.evicting && !hasFailed(ring, sequence))
+    ring.nextId = sequence * SECTOR + tail;
   ring.newest = found.pageMap[0] === EVICTING ? toTry(ring, sequence + 1) : sequence;
 }
 
