@@ -76,7 +76,7 @@ export class LogModel {
     try {
       await log.eraseAhead();
     } catch (error) {
-      this.restarted(log);
+      this.#payFor(error);
       throw error;
     } finally {
       if (this.sectors > 2) this.#space.erasedAhead();
@@ -119,12 +119,16 @@ export class LogModel {
       result = await call();
     } catch (error) {
       this.#space.wrote(lengths);
-      if (error.code === "FULL") this.#space.restarted(true);
-      else this.#space.closeSector();
+      this.#payFor(error);
       throw error;
     }
     this.#space.wrote(lengths);
     return result;
+  }
+
+  #payFor(error) {
+    if (error.code === "FULL") this.#space.restarted(true);
+    else this.#space.closeSector();
   }
 
   /** False if `call` wrote no note, or one that a dip has left weak: what it replaces may return. */
@@ -142,11 +146,12 @@ export class LogModel {
 
   /** A record needs its own cells, and one of its sector's two headers. */
   #isWeak(id, size) {
-    const { leftWeak } = this.cells;
+    const { isFirm, leftWeak } = this.cells;
     const address = this.#addressOf(id);
     const sector = sectorStart(address);
     if (leftWeak(address, size)) return true;
-    return leftWeak(sector, HEADER) && leftWeak(sector + SECTOR - HEADER, HEADER);
+    // A cut can tear the header that is written second, which counts on its copy being sound.
+    return !isFirm(sector, HEADER) && leftWeak(sector + SECTOR - HEADER, HEADER);
   }
 
   /**
@@ -154,14 +159,14 @@ export class LogModel {
    * record; or two, if the header's copy is weak as well.
    */
   #mayPassForUnused(id, size) {
-    const { leftWeak } = this.cells;
+    const { isFirm, leftWeak } = this.cells;
     const sector = this.#addressOf(sectorStart(id));
     if (id % SECTOR === RECORDS_START || this.#firm.from !== sectorStart(id)) {
       this.#firm = { from: sectorStart(id), count: 0 };
     }
     if (!leftWeak(this.#addressOf(id), size)) this.#firm.count++;
     const needed = leftWeak(sector + SECTOR - HEADER, HEADER) ? 2 : 1;
-    return leftWeak(sector, HEADER) && this.#firm.count < needed;
+    return !isFirm(sector, HEADER) && this.#firm.count < needed;
   }
 
   /**

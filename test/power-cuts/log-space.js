@@ -17,6 +17,7 @@ export class LogSpace {
   #sequence;
   #offset = RECORDS_END;
   #restarted = false;
+  #isSpareDoubtful = false;
   #dipsSeen;
   /** By sector: the dips that it had had when it last took a record. */
   #dipsWhenSound;
@@ -51,7 +52,7 @@ export class LogSpace {
     this.#restarted = false;
   }
 
-  /** A torn write can claim any length, and so cost the rest of its sector. */
+  /** A torn write, or a change of sector that is cut short, can cost the rest of the sector. */
   closeSector() {
     this.#offset = RECORDS_END;
   }
@@ -59,17 +60,17 @@ export class LogSpace {
   erasedAhead() {
     const [sequence, offset] = [this.#sequence, this.#offset];
     this.#enterNext();
-    this.#payForDips();
+    // Weak bits in the new sector can make it look begun, or hide that it was erased ahead.
+    const hadDips = this.#payForDips();
     this.#shaky.push(...this.#erasedWeak());
     [this.#sequence, this.#offset] = [sequence, offset];
+    this.#isSpareDoubtful ||= hadDips;
   }
 
-  /**
-   * A handle that cannot erase ahead goes straight on in a sector that has been. So does any other
-   * if weak bits make that sector look begun.
-   */
+  /** A handle that cannot erase ahead goes straight on in a sector that has been. */
   restarted(erasesAhead) {
-    if ((!erasesAhead || this.#shaky.length) && this.begun > this.#sequence) this.closeSector();
+    this.#isSpareDoubtful &&= this.begun > this.#sequence;
+    if (this.#isSpareDoubtful || (!erasesAhead && this.begun > this.#sequence)) this.closeSector();
     if (!this.#restarted) this.#offset += PAGE - (this.#offset % PAGE);
     this.#offset = Math.min(this.#offset, RECORDS_END);
     this.#restarted = true;

@@ -36,8 +36,11 @@ export class LostHeaders {
     const isForeign = code === "CORRUPT" && /other data/.test(message);
     if (!isForeign && !(code === "VERIFY" && /headers do not read/.test(message))) return false;
     if (this.cells.dips > this.#dipsAtFormat) return true;
-    const isWeak = (address) => this.cells.leftWeak(address, isForeign ? TAG : this.headerSize);
+    const { isFirm, leftWeak } = this.cells;
+    const length = isForeign ? TAG : this.headerSize;
     const starts = Array.from({ length: this.count }, (_, i) => i * this.size);
-    return starts.some((start) => isWeak(start) && isWeak(start + this.size - this.headerSize));
+    return starts.some(
+      (at) => !isFirm(at, length) && leftWeak(at + this.size - this.headerSize, length),
+    );
   }
 }
