@@ -1,10 +1,13 @@
 import { findByte, isBlank } from "../common/bytes.js";
 import { END_MASK, LAST_SHIFT } from "../kernel/kernel.js";
 import type { Framing } from "../storage/scanner.js";
-import { MARKER, PAGE, WINDOW } from "../storage/sizes.js";
+import { MARKER, PAGE } from "../storage/sizes.js";
 import type { Device } from "./device.js";
 import { plainRun } from "./kernel.js";
 import { read } from "./transfers.js";
+
+/** What is read at once, unless one record is longer. */
+const WINDOW = 1024;
 
 /**
  * Whole records that follow each other in a window, from `runStart` up to `runEnd`. All but the one

@@ -15,6 +15,7 @@ const BUSY =
 
 /** By the function or method that calls them: those that are written out there, for its speed. */
 const WRITTEN_OUT = {
+  checkBlank: ["read"],
   forEach: ["copyBytes"],
   load: ["crc32"],
   logRecord: ["crc32"],

@@ -5,6 +5,7 @@ import { fail } from "../../common/errors.js";
 import { viewOf } from "../../storage/header.js";
 import {
   CURSOR,
+  decodeHeader,
   EVICTING,
   FIRST_ID,
   FLAGS,
@@ -15,6 +16,7 @@ import {
   QUICK,
   RECORDS_END,
   RECORDS_START,
+  sequenceOf,
   SHORT_DATA,
   type Header,
 } from "../../storage/log/format.js";
@@ -107,11 +109,11 @@ function findNewest(ring: Ring): Header | undefined {
     const sequence = best ? best.sequence + (stride || ++distance) : distance++;
     const header = readHeader(ring, sequence);
     if (!header) continue;
-    if ((header.sequence - sequence) % ring.sectorCount)
-      fail("CORRUPT", "the log starts elsewhere");
-    if (!best || header.sequence > best.sequence) {
-      best = header;
-      ring.failures = header.failures;
+    const found = sequenceOf(header);
+    if ((found - sequence) % ring.sectorCount) fail("CORRUPT", "the log starts elsewhere");
+    if (!best || found > best.sequence) {
+      best = decodeHeader(header, ring.readCopy);
+      ring.failures = best.failures;
       stride = stride || ring.sectorCount;
       distance = older = 0;
     } else if (!stride && !hasFailed(ring, sequence)) older++;

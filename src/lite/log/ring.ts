@@ -5,7 +5,6 @@
 
 import { crc32 } from "../../common/bytes.js";
 import {
-  decodeHeader,
   encodeHeader,
   FAILED_TWICE,
   FRAMING,
@@ -15,7 +14,6 @@ import {
   MAP_SIZE,
   MAX_FAILURES,
   RECORDS_END,
-  type Header,
 } from "../../storage/log/format.js";
 import { SECTOR } from "../../storage/sizes.js";
 import type { Device } from "../device.js";
@@ -61,6 +59,8 @@ export interface Ring {
   evicting: boolean;
   /** The highest sequence number whose erase has begun. Its sector's old records are gone. */
   newest: number;
+  /** The header that `readHeader` last gave is the copy. */
+  readCopy: boolean;
   /** The cursor that this handle wrote itself. One that it found may be a torn record. */
   notedCursor?: number;
 }
@@ -119,7 +119,7 @@ export function toTry(ring: Ring, sequence: number): number {
 }
 
 /** Whichever copy is whole, of the header in the sector where `sequence` belongs. */
-export function readHeader(ring: Ring, sequence: number): Header | void {
+export function readHeader(ring: Ring, sequence: number): DataView | void {
   for (const offset of [0, RECORDS_END]) {
     const view = headerAt(
       ring.device,
@@ -128,7 +128,8 @@ export function readHeader(ring: Ring, sequence: number): Header | void {
       LOG_MAGIC,
       ring.sectorCount,
     );
-    if (view) return decodeHeader(view, offset > 0);
+    ring.readCopy = offset > 0;
+    if (view) return view;
   }
 }
 

@@ -102,13 +102,21 @@ export function encodeHeader(header: Header, sectors: number, crc32: Crc32): Uin
   return bytes;
 }
 
+export function sequenceOf(header: DataView): number {
+  return header.getUint32(8);
+}
+
+export function baseTimeOf(header: DataView): number {
+  return header.getFloat64(12);
+}
+
 export function decodeHeader(view: DataView, fromCopy: boolean): Header {
   const failures = [];
   for (let at = 36; at < 60 && view.getInt32(at) >= 0; at += 4) failures.push(view.getInt32(at));
   return {
     lead: view.getUint16(6),
-    sequence: view.getUint32(8),
-    baseTime: view.getFloat64(12),
+    sequence: sequenceOf(view),
+    baseTime: baseTimeOf(view),
     firstId: view.getFloat64(20),
     uploaded: view.getFloat64(28),
     failures,
