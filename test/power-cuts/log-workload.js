@@ -17,7 +17,12 @@ export const logWorkload = (random, cells) => {
   const formatsOften = random(4) === 0;
   const newModel = () => new LogModel(sectors, whenFull, cells, worn);
   let model = newModel();
-  const headers = new LostHeaders(cells, { count: sectors, size: 4096, headerSize: 64 });
+  const headers = new LostHeaders(cells, {
+    count: sectors,
+    size: 4096,
+    headerSize: 64,
+    isLog: true,
+  });
   let time = 0;
   let edition;
   let region;

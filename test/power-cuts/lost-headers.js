@@ -1,4 +1,4 @@
-/** When a store may fail to know its own region. Without a dip it never may. */
+/** When a store may fail to know its own region: only if all its headers are weak or gone. */
 
 /** The bytes of a header that tell it from foreign data. */
 const TAG = 3;
@@ -7,8 +7,8 @@ export class LostHeaders {
   #dipsAtFormat;
 
   /** The region has `count` parts of `size` bytes, each with a header at both ends. */
-  constructor(cells, { count, size, headerSize }) {
-    Object.assign(this, { cells, count, size, headerSize });
+  constructor(cells, { count, size, headerSize, isLog }) {
+    Object.assign(this, { cells, count, size, headerSize, isLog });
   }
 
   /** True from the start of a format until the store is known to be whole again. */
@@ -39,6 +39,16 @@ export class LostHeaders {
     const { isFirm, leftWeak } = this.cells;
     const length = isForeign ? TAG : this.headerSize;
     const starts = Array.from({ length: this.count }, (_, i) => i * this.size);
+    // The headers of a new log have no copy, and the first append erases one of them.
+    const isBlank = (at) =>
+      this.cells.written(at, this.size - this.headerSize).every((byte) => byte === 0xff);
+    if (
+      this.isLog &&
+      this.count === 2 &&
+      !isFirm(this.size, length) &&
+      isBlank(this.size + this.headerSize)
+    )
+      return true;
     return starts.some(
       (at) => !isFirm(at, length) && leftWeak(at + this.size - this.headerSize, length),
     );

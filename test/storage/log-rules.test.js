@@ -12,6 +12,7 @@ import {
   full,
   isCut,
   programOf,
+  unlessCut,
 } from "./editions.js";
 
 const SECTOR = 4096;
@@ -188,6 +189,23 @@ for (const edition of EDITIONS) {
       if (setup.erases()[1] === erases) setup.flip(SECTOR + 4040);
       log = await setup.openLog(edition);
       assert.deepEqual([log.cursor, await readLog(log)], [3 * SECTOR + 80, []]);
+    });
+
+    it("outlives cuts that leave the only sector with a header without a record", async () => {
+      const setup = await editionRig(2);
+      const appendCut = async (length, where) => {
+        const log = await setup.openLog(edition);
+        setup.cutIn(where, "all");
+        await unlessCut(() => log.append(pattern(length), 0));
+      };
+      const log = await setup.openLog(edition);
+      const id = await log.append(pattern(1000), 0);
+      await log.setCursor(id);
+      await appendCut(3700, programOf(SECTOR + 256));
+      await appendCut(10, programOf(SECTOR + 3840));
+      await appendCut(1000, eraseOf(0));
+      await appendCut(1000, eraseOf(SECTOR));
+      assert.equal((await setup.openLog(edition)).cursor, id);
     });
 
     it("is written again if another handle has moved it", async () => {

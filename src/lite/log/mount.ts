@@ -188,8 +188,10 @@ function use(ring: Ring, found: Survey): void {
   close(ring, sequence);
   ring.skipped = found.suspect > 0;
   ring.evicting = found.pageMap[0] !== 0xff;
+  // In a sector without records, the last page's byte in the map would pass for distrust.
+  const limit = found.recordCount ? RECORDS_END : RECORDS_END - PAGE;
   // Once the log has begun to move on, a torn header that knows nothing of later notes may yet show.
-  if (tail < RECORDS_END && !ring.evicting && !hasFailed(ring, sequence))
+  if (tail < limit && !ring.evicting && !hasFailed(ring, sequence))
     ring.nextId = sequence * SECTOR + tail;
   ring.newest = found.pageMap[0] === EVICTING ? toTry(ring, sequence + 1) : sequence;
 }
