@@ -196,7 +196,7 @@ for (const edition of EDITIONS) {
       const appendCut = async (length, where) => {
         const log = await setup.openLog(edition);
         setup.cutIn(where, "all");
-        await unlessCut(() => log.append(pattern(length), 0));
+        await unlessCut(() => log.append(new Uint8Array(length), 0));
       };
       const log = await setup.openLog(edition);
       const id = await log.append(pattern(1000), 0);
