@@ -20,6 +20,7 @@ describe("devices: Espruino's console, on a stand-in", () => {
       print = (...words) => {
         say("<spi-nor", words[1], "1 =AAAA", "temp 21.5");
         if (++lines % 5 == 0 && words[3]) words[3] = words[3].replace(/[A-Z]/, "!");
+        if (words[3]) words[3] = "\\x11" + words[3];
         say(...words);
       };`;
     const image = noise(2 << 20);

@@ -130,6 +130,30 @@ describe("devices: real firmware", function () {
     });
   }
 
+  it("lets a saved app go when the cable is pulled, and restarts it after a write", async function () {
+    const saved = `${SET_UP} setInterval(() => print("tick"), 300); print("started");`;
+    const app = `require("Storage").write(".bootcde", ${JSON.stringify(saved)}); ${saved}`;
+    const [kind, options] = needs(this, espruinoWith("PICO_R1_3", app, /started/));
+    const device = await start(kind, options);
+    const write = [
+      "write",
+      file("a.bin", "data"),
+      ...portOf("PICO_R1_3"),
+      "--device",
+      device.address,
+    ];
+    await device.run(({ line, chip }) => {
+      chip.bus().transfer(Uint8Array.of(0xb9));
+      chip.onOperation = () => line.fail("pulled", 0);
+    });
+    // The board's patience goes with --timeout.
+    assert.match((await spiNor([...write, "--timeout", "20"])).stderr, /connection was lost/);
+    await device.run(({ board }) => board.wait(24));
+    await awaitLine(device, /started[^]*tick/);
+    assert.equal(await device.isAsleep(), true);
+    assert.equal(`${await device.peek(0, 4)}`, "data");
+  });
+
   it("reads what the manual's lines print on a Puck.js", async function () {
     const [kind, options] = needs(this, espruinoWith("PUCKJS", LOGGER, /latest/));
     const device = await start(kind, options);

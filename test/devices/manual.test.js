@@ -22,6 +22,7 @@ describe("devices: the manual", () => {
 
   it("has only commands that work", async () => {
     process.chdir(file("."));
+    file("app.js", "print(1);\n");
     for (const line of commandsOf("cli.md")) await output(...line.split(" "));
     const image = readFileSync(file("dump.bin"));
     file("factory.bin", image);

@@ -22,7 +22,7 @@ export function start(chip, send, { board: name = "PICO_R1_3", files = {}, app, 
   if (until) board.until(until);
 
   const { cpu } = board;
-  const pushCharacters = cpu.elf.symbol("jshPushIOCharEvents").address;
+  const memset = cpu.elf.symbol("memset").address;
   const work = { seconds: 0 };
   const transcript = { text: "" };
   let askedAt;
@@ -30,8 +30,8 @@ export function start(chip, send, { board: name = "PICO_R1_3", files = {}, app, 
   const turn = () => {
     const end = cpu.now + Math.min(1000 * (performance.now() - lastTurn), SLICE_US);
     lastTurn = performance.now();
-    // A sleeping CPU skips to its next interrupt. This one brings no characters.
-    cpu.setTimer("turn", end, () => cpu.callSoon(pushCharacters, 0, 0, 0));
+    // A sleeping CPU skips to its next interrupt. This one does nothing.
+    cpu.setTimer("turn", end, () => cpu.callSoon(memset, 0, 0, 0));
     while (cpu.now < end && !board.output.endsWith("\n")) cpu.step();
     if (askedAt !== undefined && board.output.endsWith(">\n")) {
       work.seconds += (cpu.now - askedAt) / 1e6;

@@ -13,6 +13,8 @@ import { coded, fail, type FlashError } from "../../../common/errors.js";
 const AGENT = "_spiNor";
 const CLEAR_LINE = "\x15";
 const NO_ECHO = "\x10";
+/** XON and XOFF, which a console on a UART may send at any moment. */
+const FLOW_CONTROL = [0x11, 0x13];
 const TRIES = 3;
 const BITS_A_BYTE = 10;
 /** The reply's frame, and room for a few words from the app. */
@@ -118,7 +120,9 @@ export class Console {
     for (const end = performance.now() + timeout; performance.now() < end;) {
       const bytes = this.link.read(end - performance.now());
       if (!bytes) return;
-      this.heard = this.heard.slice(-LONGEST_REPLY) + Buffer.from(bytes).toString("latin1");
+      this.heard =
+        this.heard.slice(-LONGEST_REPLY) +
+        Buffer.from(bytes.filter((byte) => !FLOW_CONTROL.includes(byte))).toString("latin1");
       const [match, crc, reply] = pattern.exec(this.heard) ?? [];
       const isSound = reply && crc32(Buffer.from(number + reply, "latin1")) === Number(crc);
       if (match) return isSound ? reply : undefined;
