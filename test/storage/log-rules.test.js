@@ -202,8 +202,9 @@ for (const edition of EDITIONS) {
       const id = await log.append(pattern(1000), 0);
       await log.setCursor(id);
       await appendCut(3700, programOf(SECTOR + 256));
-      await appendCut(10, programOf(SECTOR + 3840));
-      await appendCut(1000, eraseOf(0));
+      // Writing would go on in the last page, and fail there.
+      setup.ignores = ({ address }) => address === SECTOR + 3840;
+      await appendCut(10, eraseOf(0));
       await appendCut(1000, eraseOf(SECTOR));
       assert.equal((await setup.openLog(edition)).cursor, id);
     });

@@ -89,7 +89,7 @@ export function mount(ring: Ring): void {
   ) {
     // A weak header that the search has missed may read now.
     const there = readHeader(ring, next);
-    const found = (!there || there.getUint32(8) === next) && survey(ring, next, RECORDS_END);
+    const found = (!there || sequenceOf(there) === next) && survey(ring, next, RECORDS_END);
     // Ids a lap apart can differ in one bit, so a torn erase can make one old record pass for new.
     if (found && found.recordCount > (found.hasDamage ? 1 : 0)) {
       listFailures(ring, next, []);
