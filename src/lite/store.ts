@@ -21,7 +21,8 @@ export function deviceFor(flash: Flash, start: number, size: number): Device {
 /** True if the bytes there are blank, or what a power cut can leave of writing `bytes`. */
 export function holdsPartOf(device: Device, address: number, bytes: Uint8Array): boolean {
   const found = readSteady(device, address, bytes.length);
-  return bytes.every((byte, i) => !(byte & ~found[i]));
+  for (let i = 0; i < bytes.length; i++) if (bytes[i] & ~found[i]) return false;
+  return true;
 }
 
 export function refuseOtherData(device: Device): never {

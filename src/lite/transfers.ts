@@ -31,7 +31,8 @@ export function readSteady(device: Device, address: number, length: number): Uin
   if (sameBytes(first, second)) return first;
   // The vote is by bit: weak bits make every reading differ, and the third may be the disturbed one.
   const third = read(device, address, length);
-  return third.map((byte, i) => (first[i] & second[i]) | (byte & (first[i] | second[i])));
+  for (let i = 0; i < length; i++) third[i] = (first[i] & second[i]) | (third[i] & (first[i] | second[i]));
+  return third;
 }
 
 /** Takes any length but 0, and CLAIMED in the address. Gives the kernel's outcome. */

@@ -28,6 +28,9 @@ export function wireOver(bus: Bus): Wire {
     },
     askAt: (opcode, at, length) => ask([opcode, at >> 16, at >> 8, at, 0], length),
     askStatus: () => ask([READ_STATUS], 1)[0],
-    askId: () => ask([READ_ID], 3).reduce((id, byte) => (id << 8) | byte),
+    askId: () => {
+      const id = ask([READ_ID], 3);
+      return (id[0] << 16) | (id[1] << 8) | id[2];
+    },
   };
 }

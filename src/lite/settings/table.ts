@@ -104,7 +104,8 @@ export function load(table: Table, row: number): Uint8Array {
 
 /** What the values in force would take in a new bank, but for that of one row. */
 export function liveWeight(table: Table, exceptRow?: number): number {
-  const add = (sum: number, span: number, row: number) =>
-    span && row !== exceptRow ? sum + (span % SECTOR) + RECORD_OVERHEAD : sum;
-  return table.spans.reduce(add, 0);
+  let weight = 0;
+  for (let row = 0; row < table.spans.length; row++)
+    if (table.spans[row] && row !== exceptRow) weight += (table.spans[row] % SECTOR) + RECORD_OVERHEAD;
+  return weight;
 }
