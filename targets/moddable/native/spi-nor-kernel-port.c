@@ -8,6 +8,9 @@
 #define FACT_COUNT (sizeof(SpiNorFacts) / sizeof(uint32_t))
 #define POLL_CLOCKS 16
 
+/* As in kernel.ts. */
+enum { NO_LATCH = 5, ABSENT = 6 };
+
 /* The host data of a kernel object. `the` and `port` hold for the call that is under way. */
 typedef struct {
 	SpiNorKernel kernel;
@@ -51,13 +54,31 @@ static int take(xsMachine *the, SpiNorKernel *kernel, xsSlot *array, int at, xsU
 	return (int)length;
 }
 
+/* Unlike other kernels it takes any length, which spares files the interpreter's time for each page. */
 static void kernelWrite(xsMachine *the)
 {
 	SpiNorKernel *kernel = openKernel(the);
-	int length = take(the, kernel, &xsArg(1), 0, SPI_NOR_MOST_WRITTEN);
-	int openStatus = xsmcArgc > 2 ? xsmcToInteger(xsArg(2)) : 0;
-	int outcome = spiNorKernelWrite(kernel, xsmcToInteger(xsArg(0)), length, openStatus);
+	uint32_t address = xsmcToInteger(xsArg(0));
+	int openStatus = xsmcArgc > 2 ? xsmcToInteger(xsArg(2)) : 0, outcome;
+	xsUnsignedValue done = 0, length, piece;
 
+	do {
+		uint8_t *bytes;
+
+		xsmcGetBufferReadable(xsArg(1), (void **)&bytes, &length);
+		if (length < done)
+			xsRangeError("the buffer has shrunk");
+		piece = length - done;
+		if (length > SPI_NOR_MOST_WRITTEN && piece > SPI_NOR_MOST_WRITTEN - address % SPI_NOR_MOST_WRITTEN)
+			piece = SPI_NOR_MOST_WRITTEN - address % SPI_NOR_MOST_WRITTEN;
+		c_memcpy(kernel->data, bytes + done, piece);
+		outcome = spiNorKernelWrite(kernel, address, (int)piece, openStatus);
+		address += piece;
+		done += piece;
+	} while (!outcome && done < length);
+	/* NO_LATCH promises that nothing was programmed. After a page, it means that the chip has been away. */
+	if (outcome == NO_LATCH && done > piece)
+		outcome = ABSENT;
 	xsmcSetInteger(xsResult, outcome);
 }
 
