@@ -28,7 +28,9 @@ function onNode(code) {
 
 /** Such a block ends by printing. */
 async function onEspruino(code) {
-  const script = `var B3, B4, B5, print = finish; ${code.trim().replace(/;$/, "")}.catch(failed);`;
+  const ending = code.includes(".then(") ? ".catch(failed);" : ";";
+  const script = `var B3, B4, B5, print = finish; E.getTemperature = () => 21.5;
+    ${code.trim().replace(/;$/, "")}${ending}`;
   assert.ok((await runOnStandIn(script, { chip: emulate(chipOf(code)) })).result);
 }
 

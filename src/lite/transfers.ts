@@ -31,7 +31,8 @@ export function readSteady(device: Device, address: number, length: number): Uin
   if (sameBytes(first, second)) return first;
   // The vote is by bit: weak bits make every reading differ, and the third may be the disturbed one.
   const third = read(device, address, length);
-  for (let i = 0; i < length; i++) third[i] = (first[i] & second[i]) | (third[i] & (first[i] | second[i]));
+  for (let i = 0; i < length; i++)
+    third[i] = (first[i] & second[i]) | (third[i] & (first[i] | second[i]));
   return third;
 }
 

@@ -24,10 +24,10 @@ const ballast = (name) => `var ballast = new ArrayBuffer(${(13 * BOARDS[name].bl
 
 onBoard(PICO, (name) => {
   const page = readFileSync(new URL("../../docs/espruino.md", import.meta.url), "utf8");
-  const [, firstSample] = /```js\n(.*?)```/s.exec(page);
+  const [, firstSample] = /## The full edition.*?```js\n(.*?)```/s.exec(page);
 
   for (const route of Object.keys(ROUTES)) {
-    it(`runs the manual's first sample, sent from ${route}`, async () => {
+    it(`runs the manual's sample of the full edition, sent from ${route}`, async () => {
       const { code } = await upload(firstSample, route);
       const { result } = powerUp(name, emulate(CHIP), {}, (board) => {
         sendTo(board, code);

@@ -3,7 +3,7 @@
 import { execFile, spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { BUNDLES, storageFilesFor } from "./espruino-modules.js";
@@ -46,21 +46,38 @@ export const ROUTES = {
   },
 };
 
-/** Gives the `code` to send, and the tool's `complaints`. Without a route, no modules go. */
-export async function upload(code, route, ...more) {
-  const { tool, prepare } = ROUTES[route] ?? { tool: "espruino", prepare: () => [] };
+/** Runs the tool by `run(cwd)` in a folder with these files. Gives its `code` and its `complaints`. */
+async function inFolder(files, run) {
   const cwd = fs.mkdtempSync(join(tmpdir(), "spi-nor-"));
   try {
-    fs.writeFileSync(join(cwd, "app.js"), code);
-    fs.writeFileSync(join(cwd, "board.json"), JSON.stringify(BOARD));
-    const options = [...OFFLINE, ...prepare(cwd, code), ...more, "-o", "sent.js", "app.js"];
-    const { stderr } = await promisify(execFile)(process.execPath, [toolOf(tool), ...options], {
-      cwd,
-    });
+    for (const [path, text] of Object.entries({ ...files, "board.json": JSON.stringify(BOARD) })) {
+      fs.mkdirSync(dirname(join(cwd, path)), { recursive: true });
+      fs.writeFileSync(join(cwd, path), text);
+    }
+    const { stderr } = await run(cwd);
     return { code: fs.readFileSync(join(cwd, "sent.js"), "latin1"), complaints: stderr };
   } finally {
     fs.rmSync(cwd, { recursive: true });
   }
+}
+
+/** Gives the `code` to send, and the tool's `complaints`. Without a route, no modules go. */
+export function upload(code, route, ...more) {
+  const { tool, prepare } = ROUTES[route] ?? { tool: "espruino", prepare: () => [] };
+  return inFolder({ "app.js": code }, (cwd) => {
+    const options = [...OFFLINE, ...prepare(cwd, code), ...more, "-o", "sent.js", "app.js"];
+    return promisify(execFile)(process.execPath, [toolOf(tool), ...options], { cwd });
+  });
+}
+
+/** Runs a shell command of the manual beside `files` and the modules. Gives the code to send. */
+export async function runCommand(command, files) {
+  const tool = `espruino() { "${process.execPath}" "${toolOf("espruino")}" ${OFFLINE.join(" ")} -o sent.js "$@"; }`;
+  const { code } = await inFolder(files, (cwd) => {
+    fs.symlinkSync(join(BUNDLES, ".."), join(cwd, "dist"));
+    return promisify(execFile)("sh", ["-c", `${tool}\n${command}`], { cwd });
+  });
+  return code;
 }
 
 /** The keystrokes that the tool makes of code, so that the console runs only whole statements. */

@@ -13,12 +13,13 @@ const BUSY =
   `append change commit isInForce entryNamed rowFor noteEntry checkRange encodeEntry encodeKey get inTurn load logRecord openDevice
   plainKernel plainRun program put read scanner takeTurn toBytes toJson write`.split(/\s+/);
 
-/** By the function or method that calls them: those that are written out there, for its speed. */
+/** By the function or method that calls them: those that are written out there, to save time or stack. */
 const WRITTEN_OUT = {
   checkBlank: ["read"],
   forEach: ["copyBytes"],
   load: ["crc32"],
   logRecord: ["crc32"],
+  openHeader: ["crc32"],
   plainRun: ["crc32"],
   read: ["checkPresent"],
   write: ["enableWrite", "program", "sameBytes", "takeTurn"],

@@ -6,16 +6,11 @@ import type { LogRecord } from "../../storage/log/walk.js";
 type ForEach = (visit: (record: LogRecord) => unknown, range?: object) => void;
 
 export function usageOf(forEach: ForEach, extent: Extent, cursor: number): LogUsage {
-  const firstFrom = (fromId: number) => {
-    let first: number | undefined;
-    const take = (record: LogRecord) => {
-      first = record.id;
-      return false;
-    };
-    forEach(take, { fromId });
-    return first;
-  };
-  return logUsage(extent, firstFrom(0), firstFrom(cursor + 1));
+  let oldest: number | undefined;
+  let firstPending: number | undefined;
+  forEach((record) => ((oldest = record.id), false));
+  forEach((record) => ((firstPending = record.id), false), { fromId: cursor + 1 });
+  return logUsage(extent, oldest, firstPending);
 }
 
 export function countOf(forEach: ForEach, range?: object): number {

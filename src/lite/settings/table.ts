@@ -106,6 +106,7 @@ export function load(table: Table, row: number): Uint8Array {
 export function liveWeight(table: Table, exceptRow?: number): number {
   let weight = 0;
   for (let row = 0; row < table.spans.length; row++)
-    if (table.spans[row] && row !== exceptRow) weight += (table.spans[row] % SECTOR) + RECORD_OVERHEAD;
+    if (table.spans[row] && row !== exceptRow)
+      weight += (table.spans[row] % SECTOR) + RECORD_OVERHEAD;
   return weight;
 }

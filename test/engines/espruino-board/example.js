@@ -13,7 +13,7 @@ export const exampleCode = (path) =>
   readFileSync(new URL(`../../../examples/${path}`, import.meta.url), "utf8");
 
 /** The examples name the Pico's pins. */
-function withPinsOf(name, code) {
+export function withPinsOf(name, code) {
   const lineOf = (pin) => Object.keys(PICO_PINS).find((line) => PICO_PINS[line] === pin);
   return code.replace(/\b[AB]\d\b/g, (pin) => BOARDS[name].pins[lineOf(pin)] ?? pin);
 }
