@@ -9,6 +9,7 @@ import { pinAliases, runOnBoard, store } from "../engines/espruino-board/run.js"
 import { storageFilesFor } from "../engines/espruino-modules.js";
 import { interpreters, runEspruino } from "../engines/espruino-runner.js";
 import { runOnStandIn } from "../engines/espruino-stand-in.js";
+import { upload } from "../engines/espruino-upload.js";
 import { emulate, NAMES } from "../support/rig.js";
 import { open, recordsOf, rig } from "./rig.js";
 
@@ -40,6 +41,13 @@ describe("lite on Espruino: the stand-in", () => {
       assertAsOnNode(name, chip, (await runOnStandIn(RUN, { chip })).result);
     });
   }
+
+  it("does the same once the upload tool has minified the modules again", async () => {
+    const chip = emulate(CHIP);
+    const { code, complaints } = await upload(RUN, "a modules folder");
+    assert.equal(complaints, "");
+    assertAsOnNode(CHIP, chip, (await runOnStandIn(code, { chip, stored: {} })).result);
+  });
 
   it("does the same on the ESP8266's port, where the kernel is there but does not suit", async () => {
     const chip = emulate(CHIP);

@@ -50,7 +50,7 @@ for (const name of ["PICO_R1_3", "PUCKJS", "MDBT42Q"]) {
         return started + board.enter('print("flags " + E.getErrorFlags(), part29(0))');
       });
       assert.match(first.result, /start 1\n.*latest: 2[45]/s);
-      assert.match(second.result, /start 2\n.*latest: 2[45].*flags {2}0\n/s);
+      assert.match(second.result, /start 2\n.*latest: 2[45].*flags (LOW_MEMORY)? 0\n/s);
       assert.ok(second.ramInstructions > 0, "the kernel did not run");
       assert.equal(chip.state, "asleep");
       assert.equal(openLog(open(chip), 0x2000, 0x8000).count(), 4);

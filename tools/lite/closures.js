@@ -63,3 +63,12 @@ export const encloseState = pass((source, name) => {
   );
   for (const method of methods) source.replace(method, "");
 });
+
+/** The minifier of the upload tools takes the variables of an arrow for those of the function around it. */
+export const lowerArrowBlocks = pass((source) => {
+  for (const arrow of source.nodes("ArrowFunctionExpression")) {
+    if (arrow.body.type !== "BlockStatement") continue;
+    const parameters = arrow.params.map(({ name }) => name);
+    source.text.overwrite(arrow.start, arrow.body.start, `function (${parameters}) `);
+  }
+});

@@ -13,7 +13,7 @@ import { nativeBytes } from "../espruino/native.js";
 import { borrowArrayMethods, lowerLoopsWithJumps, lowerNewSyntax } from "../espruino/older.js";
 import { Program } from "../espruino/program.js";
 import { tokenise } from "../espruino/tokens.js";
-import { encloseState } from "./closures.js";
+import { encloseState, lowerArrowBlocks } from "./closures.js";
 import { foldChips } from "./fold.js";
 import { markHeat, nestFunctions } from "./heat.js";
 import { link } from "./link.js";
@@ -45,6 +45,7 @@ const PASSES = [
   (code) => encloseState(code, "ring"),
   (code) => encloseState(code, "table"),
   nestFunctions,
+  lowerArrowBlocks,
 ];
 
 /** The first of the `modules` holds whatever more than one of them uses. */
@@ -99,4 +100,4 @@ function bundleOf(modules, passes) {
 
 const lite = bundleOf(LITE, PASSES);
 lite.plugins.unshift(nativeBytes());
-export const liteBundles = [lite, bundleOf(NATIVE, LOWERINGS)];
+export const liteBundles = [lite, bundleOf(NATIVE, [...LOWERINGS, lowerArrowBlocks])];
