@@ -6,7 +6,7 @@ const RECORDS_START = 20;
 const MARKER = 0xa5;
 const OVERHEAD = 9;
 
-function readBank({ written, leftWeak, peek }, address, size) {
+function readBank({ written, leftWeak }, address, size) {
   const bytes = Buffer.from(written(address, size));
   // Without both of its headers, or without its opened mark, all of a bank is lost.
   const headless = leftWeak(address, HEADER) && leftWeak(address + size - HEADER, HEADER);
@@ -26,7 +26,7 @@ function readBank({ written, leftWeak, peek }, address, size) {
   return {
     generation: bytes[0] === 0xff ? 0 : bytes.readUInt32BE(8),
     isBegun: bytes[OPENED] !== 0xff,
-    isOpen: bytes[OPENED + 1] === 0 && peek(address + OPENED + 1, 1)[0] === 0,
+    isOpen: bytes[OPENED + 1] === 0,
     lost: headless || unopened,
     records,
   };
