@@ -40,6 +40,7 @@ const FIGURES = {
   compact: { title: "set 200 bytes, mean of 16 with a compaction" },
   stage: { title: "stage a KiB, hash included", target: 5, atMost: 9.5, per: 8 / 9 },
   w25Read: { title: "W25: read 16 bytes", blocks: true },
+  w25Write: { title: "W25: write 16 bytes", blocks: true },
   w25Page: { title: "W25: write a page", blocks: true },
   storageAppend: { title: "Storage: append 16 bytes", blocks: true },
   storageSet: { title: "Storage: writeJSON, 20 keys", blocks: true },

@@ -20,9 +20,13 @@ const ROWS = { driver: [], log: ["LiteLog"], openFull: ["LiteLog"], settings: ["
 
 /** Millions of instructions with the kernel. `plain` has the limits without it. */
 const FIGURES = {
-  read: { title: "read 16 bytes", target: 0.15 },
+  read: { title: "read 16 bytes", target: 0.15, atMost: 0.29 },
   page: { title: "write a page, read back", target: 0.33 },
-  append: { title: "append 16 bytes, in a long run", target: 0.26, plain: { target: 0.55 } },
+  append: {
+    title: "append 16 bytes, in a long run",
+    target: 0.26,
+    plain: { target: 0.55, atMost: 0.85 },
+  },
   firstAppends: { title: "the same, in the first 32", target: 0.5 },
   appendJson: { title: "appendJSON of one field" },
   newSector: { title: "the append that starts a sector" },
@@ -30,14 +34,14 @@ const FIGURES = {
   openFull: { title: "open a full 256 KiB log", target: 12 },
   openBlank: { title: "open a blank 64 KiB one", target: 40 },
   openSettings: { title: "open the settings, 20 keys" },
-  get: { title: "settings get, 20 keys", target: 0.5 },
+  get: { title: "settings get, 20 keys", target: 0.5, atMost: 0.6 },
   set: { title: "settings set, 20 keys", target: 1.6 },
 };
 const STORAGE_BYTES = [
-  ["driver and log", ["Lite", "LiteLog"], { target: 10240 }],
-  ["with the settings", ["Lite", "LiteLog", "LiteSettings"], { target: 14336 }],
+  ["driver and log", ["Lite", "LiteLog"], { target: 10240, atMost: 15000 }],
+  ["with the settings", ["Lite", "LiteLog", "LiteSettings"], { target: 14336, atMost: 19000 }],
 ];
-const KEPT_BLOCKS = { target: 900 };
+const KEPT_BLOCKS = { target: 900, atMost: 1480 };
 
 const requiring = (names) => names.map((name) => `require("SpiNor${name}")`).join();
 const modulesFor = (names, plain) => requiring(["Lite", ...names, ...(plain ? [] : ["Native"])]);

@@ -10,6 +10,7 @@ import {
 import { moduleCode, storageFilesFor } from "../test/engines/espruino-modules.js";
 import { emulate } from "../test/support/rig.js";
 import { against, benchBoard, STACK_BYTES } from "./espruino-board.js";
+import { benchLite, benchLiteSizes } from "./espruino-lite.js";
 import { figure, section } from "./report.js";
 
 const DRIVER_BYTES = { target: 10240, atMost: 18432 };
@@ -35,13 +36,20 @@ function benchSizes() {
 
 /** What happens after each of an example's first starts. */
 const STARTS = {
+  "logger.js": [(board) => board.until(/latest/)],
   "logger-full.js": [(board) => board.until(/latest/)],
   "loader.js": [(board) => sendApp(board, GOOD_APP), (board) => board.until(/good app/)],
 };
 
+const WITH_KERNEL = { "logger.js": 'require("SpiNorNative");' };
+
 async function runExample(board, example, options) {
   const chip = emulate("GPR25L1603E");
-  const flash = await install(board, chip, exampleCode(`espruino/${example}`));
+  const flash = await install(
+    board,
+    chip,
+    (WITH_KERNEL[example] ?? "") + exampleCode(`espruino/${example}`),
+  );
   return STARTS[example].map((use) => powerUp(board, chip, { flash, ...options }, use));
 }
 
@@ -62,6 +70,9 @@ async function benchExamples(board) {
 
 export async function benchEspruino(w25 = process.env.ESPRUINO_W25) {
   benchSizes();
+  benchLiteSizes();
+  await benchLite({});
+  await benchLite({ plain: true });
   await benchBoard({ w25 });
   for (const board of Object.keys(BOARDS)) await benchExamples(board);
 }

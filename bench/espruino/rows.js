@@ -74,6 +74,7 @@ var rows = {
     var W25 = require("W25");
     var peer = new W25(SPI1, A8);
     var page = bytes(256);
+    var record = bytes(16);
     var read = (i) => {
       peer.seek(0, 16 * i);
       peer.send({ data: 0, count: 16 });
@@ -81,6 +82,7 @@ var rows = {
     };
     return inTurn([
       () => measure("w25Read", 16, read),
+      () => measure("w25Write", 16, (i) => peer.writePage(16 + i, record)),
       () => measure("w25Page", 16, (i) => peer.writePage(i, page)),
     ]);
   },

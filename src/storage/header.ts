@@ -28,11 +28,12 @@ export function openHeader(
 ): DataView | void {
   const view = viewOf(bytes);
   const end = bytes.length - 4;
-  if (!hasTag(view, magic) || view.getInt32(end) ^ crc32(bytes, 0, end)) return;
-  if (bytes[3] !== (magic & 0xff))
-    fail("UNSUPPORTED", `the region holds a newer format, version ${bytes[3]}`);
-  if (view.getUint16(4) !== sectors) {
-    fail("CORRUPT", `the region was formatted with ${view.getUint16(4)} sectors, not ${sectors}`);
+  const isWhole = hasTag(view, magic) && !(view.getInt32(end) ^ crc32(bytes, 0, end));
+  if (isWhole) {
+    if (bytes[3] !== (magic & 0xff))
+      fail("UNSUPPORTED", `the region holds a newer format, version ${bytes[3]}`);
+    if (view.getUint16(4) !== sectors)
+      fail("CORRUPT", `the region was formatted with ${view.getUint16(4)} sectors, not ${sectors}`);
   }
-  return view;
+  return isWhole ? view : undefined;
 }

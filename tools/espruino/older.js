@@ -8,7 +8,11 @@ const passWithVariable = (edit) =>
     const owners = new Set();
     edit(source, (node) => owners.add(source.ancestors(node).find(isFunction)));
     for (const owner of owners) {
-      if (owner) source.prependTo(owner, "var $held;");
+      // Functions must stay first in a body.
+      const statements = owner?.body.body ?? [];
+      const first = statements.find(({ type }) => type !== "FunctionDeclaration");
+      if (first) source.text.appendLeft(first.start, "var $held;");
+      else if (owner) source.prependTo(owner, "var $held;");
       else source.text.prepend("var $held;");
     }
   });

@@ -19,7 +19,6 @@ const WRITTEN_OUT = {
   forEach: ["copyBytes"],
   load: ["crc32"],
   logRecord: ["crc32"],
-  openHeader: ["crc32"],
   plainRun: ["crc32"],
   read: ["checkPresent"],
   write: ["enableWrite", "program", "sameBytes", "takeTurn"],

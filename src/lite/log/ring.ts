@@ -120,17 +120,12 @@ export function toTry(ring: Ring, sequence: number): number {
 
 /** Whichever copy is whole, of the header in the sector where `sequence` belongs. */
 export function readHeader(ring: Ring, sequence: number): DataView | void {
-  for (const offset of [0, RECORDS_END]) {
-    const view = headerAt(
-      ring.device,
-      addressOf(ring, sequence) + offset,
-      HEADER_SIZE,
-      LOG_MAGIC,
-      ring.sectorCount,
-    );
-    ring.readCopy = offset > 0;
-    if (view) return view;
-  }
+  const address = addressOf(ring, sequence);
+  const main = headerAt(ring.device, address, HEADER_SIZE, LOG_MAGIC, ring.sectorCount);
+  ring.readCopy = !main;
+  return (
+    main || headerAt(ring.device, address + RECORDS_END, HEADER_SIZE, LOG_MAGIC, ring.sectorCount)
+  );
 }
 
 export function headerFor(ring: Ring, sequence: number, baseTime: number): Uint8Array {
