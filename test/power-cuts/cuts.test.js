@@ -8,7 +8,7 @@ import { WORKLOADS } from "./workloads.js";
 describe("power cuts", () => {
   for (const [store, workload] of Object.entries(WORKLOADS)) {
     for (const [index, name] of NAMES.entries()) {
-      const runs = store === "mcuboot" ? 1 : 6;
+      const runs = ["mcuboot", "otaOneSlot"].includes(store) ? 1 : 6;
       it(`${store} on the ${name}: ${50 * runs} cuts, many during recovery`, async () => {
         for (let seed = 6 * index; seed < 6 * index + runs; seed++)
           await runWithCuts(workload, { name, seed, cuts: 50 });

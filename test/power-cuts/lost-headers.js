@@ -39,18 +39,14 @@ export class LostHeaders {
     const { isFirm, leftWeak } = this.cells;
     const length = isForeign ? TAG : this.headerSize;
     const starts = Array.from({ length: this.count }, (_, i) => i * this.size);
-    // The headers of a new log have no copy, and the first append erases one of them.
-    const isBlank = (at) =>
-      this.cells.written(at, this.size - this.headerSize).every((byte) => byte === 0xff);
-    if (
-      this.isLog &&
-      this.count === 2 &&
-      !isFirm(this.size, length) &&
-      isBlank(this.size + this.headerSize)
-    )
-      return true;
-    return starts.some(
-      (at) => !isFirm(at, length) && leftWeak(at + this.size - this.headerSize, length),
-    );
+    const copyAt = this.size - this.headerSize;
+    const isLost = (at) => !isFirm(at, length) && leftWeak(at + copyAt, length);
+    return starts.some(isLost) || (this.#hasOneBareHeader() && !isFirm(this.size, length));
+  }
+
+  /** The headers of a new log have no copy, and its first append erases the first of them. */
+  #hasOneBareHeader() {
+    const rest = this.cells.written(this.size + this.headerSize, this.size - this.headerSize);
+    return this.isLog && this.count === 2 && rest.every((byte) => byte === 0xff);
   }
 }
