@@ -71,15 +71,16 @@ export const logWorkload = (random, cells) => {
     model.restarted(log);
   }
 
-  // Records that were never acknowledged count too, so upload whatever the log has.
-  async function whenRefused(error) {
-    if (error.code !== "FULL" || whenFull !== "refuse") throw error;
+  // Records that were never acknowledged count too, so upload whatever the log has. A torn one
+  // may hide from that reading, and then keep the cursor from moving.
+  async function whenRefused(error, triesLeft = 4) {
+    if (error.code !== "FULL" || whenFull !== "refuse" || !triesLeft) throw error;
     const noteNewest = ({ id }) => {
       model.lastId = Math.max(model.lastId, id);
       return false;
     };
     await log.forEach(noteNewest, { newestFirst: true });
-    await upload();
+    await upload().catch((again) => whenRefused(again, triesLeft - 1));
   }
 
   function step() {
