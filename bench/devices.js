@@ -12,7 +12,7 @@ import { promisify } from "node:util";
 import { MAIN, output } from "../test/cli/command.js";
 import { logDump, noise } from "../test/cli/dumps.js";
 import { espruinoWith, moddableProgrammer, portOf } from "../test/devices/firmware.js";
-import { startDevice } from "../test/devices/rig.js";
+import { SFDP_16_MIB, startDevice } from "../test/devices/rig.js";
 import { pathOf } from "../test/judges/tool.js";
 import { figure, section } from "./report.js";
 
@@ -86,7 +86,7 @@ async function search() {
   const { dump } = await logDump(Array.from({ length: 700 }, (_, i) => [i, noise(100, i)]));
   const image = noise(size).fill(dump, size / 2, size / 2 + dump.length);
   for (const options of [[], ["--offset", "8M"]]) {
-    await withDevice("emulate", { size, emulator: { image } }, async (device) => {
+    await withDevice("emulate", { sfdp: SFDP_16_MIB, emulator: { image } }, async (device) => {
       await output("log", "export", ...options, ...device.args);
       const moved = await device.run(({ line }) => line.toClient + line.toDevice);
       figure(`bytes both ways, ${options[0] ?? "searching"}`, (100 * moved) / size, "%", {

@@ -3,7 +3,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout as pause } from "node:timers/promises";
 import { json, output, refused, scratch, spiNor } from "../cli/command.js";
 import { logDump, mixedDump, noise, SECTOR } from "../cli/dumps.js";
-import { devices, UNCHANGED } from "./rig.js";
+import { sfdpTable } from "../emulator/tables.js";
+import { devices, SFDP_16_MIB, UNCHANGED } from "./rig.js";
 
 const SMALL = "TH25D-20LA";
 const SIZE = 64 * SECTOR;
@@ -34,7 +35,7 @@ describe("devices: reading", () => {
     const entries = Array.from({ length: 700 }, (_, i) => [i, noise(100, i)]);
     const { dump } = await logDump(entries);
     const image = Buffer.alloc(16 << 20, 0x5a).fill(dump, 9 << 20, (9 << 20) + dump.length);
-    const device = await start("emulate", { size: image.length, emulator: { image } });
+    const device = await start("emulate", { sfdp: SFDP_16_MIB, emulator: { image } });
     const moved = () => device.run(({ line }) => line.toClient + line.toDevice);
     const expected = await output("log", "export", file("log.bin", dump));
     assert.equal(await output("log", "export", ...device.args), expected);
@@ -158,6 +159,16 @@ describe("devices: write", () => {
     await device.run(({ line, chip }) => (line.mend(), chip.cutPower(), chip.powerOn()));
     await output(...write);
     assert.deepEqual(await device.peek(0, image.length), image);
+  });
+
+  it("reaches the top of a chip above 16 MiB, by its opcodes or by its mode", async () => {
+    const onlyByMode = sfdpTable({ 16: 0x82f8b0e9 });
+    for (const table of [sfdpTable(), onlyByMode]) {
+      const device = await start("emulate", { sfdp: [0x123419, table] });
+      await device.run(({ chip }) => chip.poke(31 << 20, Uint8Array.of(0)));
+      await output("write", file("a.bin", noise(600)), "--offset", "31M", "--yes", ...device.args);
+      assert.deepEqual(await device.peek(31 << 20, 600), noise(600));
+    }
   });
 
   it("reports a cell that does not take its value", async () => {

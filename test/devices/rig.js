@@ -9,6 +9,7 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { setTimeout as pause } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
+import { sfdpTable, smallPart } from "../emulator/tables.js";
 
 /** No test may fail because the computer is busy. */
 export const PATIENT = ["--timeout", "60"];
@@ -20,7 +21,8 @@ export async function eventually(isSo) {
 }
 
 /**
- * `kind` is a file in kinds/, which takes `options`. Of those, `model` or `size`, and `emulator`, make the chip.
+ * `kind` is a file in kinds/, which takes `options`. Of those, `model`, or `sfdp` with an ID and a
+ * table, and `emulator` make the chip.
  * `run(action, argument)` calls a function that closes over nothing in the device's thread, with
  * the `chip`, the `line` of line.js and whatever the kind adds.
  */
@@ -60,6 +62,8 @@ export async function startDevice(kind, options = {}) {
     stop: () => worker.terminate(),
   };
 }
+
+export const SFDP_16_MIB = [0x123418, sfdpTable(smallPart(2 ** 24))];
 
 export const UNCHANGED = { programs: 0, erases: 0, statusWrites: 0 };
 

@@ -141,6 +141,6 @@ describe("devices: changing stores", () => {
     file("3.bin", noise(100, "other"));
     await refused(/is not the image that/, ...stage);
     file("m.json", "[");
-    await refused(/m.json: it is no manifest/, ...stage);
+    await refused(/m.json: line 1: not valid JSON/, ...stage);
   });
 });

@@ -3,21 +3,12 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { parentPort, workerData } from "node:worker_threads";
-import { EmulatedChip, genericModel } from "spi-nor/emulator";
-import { sfdpOf } from "../cli/dumps.js";
+import { EmulatedChip } from "spi-nor/emulator";
+import { modelOf } from "../chips/parts.js";
 import { Line } from "./line.js";
 
-const DENSITY_FIELD = 4;
-
-/** The LE25S161's table, with another size. */
-function modelOfSize(size) {
-  const sfdp = sfdpOf("LE25S161");
-  sfdp.writeUint32LE(8 * size - 1, sfdp.readUint16LE(12) + DENSITY_FIELD);
-  return genericModel({ jedecId: [0x5e, 0x40, Math.log2(size)], sfdp });
-}
-
 const { kind, options } = workerData;
-const model = options.size ? modelOfSize(options.size) : (options.model ?? "GPR25L1603E");
+const model = options.sfdp ? modelOf(...options.sfdp) : (options.model ?? "GPR25L1603E");
 const chip = new EmulatedChip(model, options.emulator);
 const line = new Line();
 const { start } = await import(`./kinds/${kind}.js`);

@@ -1,4 +1,5 @@
 import { Option, type Command } from "commander";
+import { getNodeValue } from "jsonc-parser";
 import { JOURNAL_SIZE } from "../../storage/ota/ledger.js";
 import { canonical, type Manifest } from "../../storage/ota/manifest.js";
 import type { McubootOptions } from "../../storage/ota/mcuboot.js";
@@ -11,9 +12,9 @@ import { MIB, size } from "../display.js";
 import { nameOf } from "../dump/dump.js";
 import type { Extent } from "../dump/extent.js";
 import type { Found } from "../dump/find.js";
-import { about, reasonOf } from "../failure.js";
+import { about } from "../failure.js";
 import { inputName, readInput } from "../files.js";
-import { decodeTextFile } from "../formats/text.js";
+import { readJsonObject } from "../formats/json-file.js";
 import { manifestOf } from "../manifest.js";
 import type { Terminal } from "../terminal.js";
 
@@ -34,21 +35,13 @@ interface Options extends TargetOptions, Pick<McubootOptions, (typeof MCUBOOT_OP
   mcuboot?: McubootOptions["mode"];
 }
 
-function parseManifest(file: Uint8Array): Manifest {
-  let json;
-  try {
-    json = JSON.parse(decodeTextFile(file));
-  } catch (cause) {
-    throw new Error(`it is no manifest of \`ota pack\`: ${reasonOf(cause)}`, { cause });
-  }
-  return canonical(json);
-}
-
 /** Fails before the device is opened if the two do not belong together. */
 function readUpdate(path: string, manifestPath = `${path}.json`) {
   const image = readInput(path, MAX_IMAGE);
   const file = readInput(manifestPath, MIB);
-  const manifest = about(inputName(manifestPath), () => parseManifest(file));
+  const manifest = about(inputName(manifestPath), () =>
+    canonical(readJsonObject(file, getNodeValue)),
+  );
   const actual = manifestOf(image, manifest.version);
   const differs = (field: keyof Manifest) => field in manifest && manifest[field] !== actual[field];
   if (differs("size") || differs("chain") || differs("sha256")) {

@@ -54,7 +54,7 @@ export const HOLD = `
  */
 export const tryToHold = (isPatient: boolean) => `
   ${isPatient ? "" : `if (E.spiNor && E.spiNor.busy.length) { ${NEW_ERA} }`}
-  var mode = getPinMode(us.cs);
+  var mode = getPinMode(us.cs) || "input";
   var busy = ${isPatient ? "!!E.spiNor && E.spiNor.busy.length > 0" : "false"};
   if (mode[0] == "o") {
     pinMode(us.cs, mode == "output" ? "opendrain_pullup" : mode);
