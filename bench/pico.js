@@ -49,7 +49,6 @@ async function benchJob(firmware, job, { bare = true, ...options }) {
     const { slowest } = await runJob(firmware, job, true, { ...options, profile: false });
     figure("  with bare SPI calls", slowest.ms / slowest.count, "ms");
   }
-  if (process.env.T) console.log(longestTurn, collections);
   if (profile) {
     const turn = `longest turn ${longestTurn.toFixed(1)} ms`;
     console.log(

@@ -30,5 +30,7 @@ export const encodeText = taped(text.encodeText);
 export const decodeText = taped(text.decodeText);
 export const bytesFromArray = taped(values.bytesFromArray);
 export const encodeChanges = taped(entries.encodeChanges);
+export const listOf = bytes.listOf;
+export const joinBytes = taped(bytes.joinBytes);
 export { copyRecords, takeRecord } from "../dist/lib/src/storage/log/batch.js";
 export * from "../dist/lib/targets/moddable/dates.js";

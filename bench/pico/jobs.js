@@ -8,7 +8,7 @@ import { KiB, pattern } from "../../test/support/rig.js";
 
 const SCANNED = 600;
 /** The limit that docs/api.md states. */
-const WAITING = +process.env.W || 150;
+const WAITING = 225;
 
 async function fillLog(flash, records) {
   const log = await openLog(partition(flash, 0, 256 * KiB));

@@ -42,6 +42,11 @@ export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
   return whole;
 }
 
+/** An array to be filled. In C it takes its memory at once: on XS, growing one takes collections. */
+export function listOf<T>(count: number): T[] {
+  return new Array<T>(count);
+}
+
 const CRC_TABLE = /* @__PURE__ */ crcTable();
 
 function crcTable(): readonly number[] {

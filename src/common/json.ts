@@ -7,13 +7,14 @@ export function stringify(value: unknown): string {
 
 export function toJson(value: unknown): string {
   let text;
+  let cause = "";
   try {
     // Espruino gives text even for these.
     if (value !== undefined && typeof value !== "function") text = stringify(value);
   } catch (failure) {
-    fail("ARGUMENT", `value cannot be written as JSON: ${(failure as Error).message}`);
+    cause = `: ${(failure as Error).message}`;
   }
-  return text || fail("ARGUMENT", "value cannot be written as JSON");
+  return text || fail("ARGUMENT", `value cannot be written as JSON${cause}`);
 }
 
 /** Undefined if the text is not JSON. */

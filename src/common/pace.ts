@@ -8,3 +8,6 @@ export const SLICE = 1700;
 
 /** How many records one step finds, or visits. */
 export const MOST_RECORDS = 20;
+
+/** Calls that find this many waiting are kept in a form that takes less memory. 0 for never. */
+export const LONG_QUEUE: number = 8;

@@ -1,6 +1,6 @@
 import { CAN_SAVE, HOST, inNextEra, type Finishing } from "../common/era.js";
 import { coded } from "../common/errors.js";
-import { SLICE } from "../common/pace.js";
+import { LONG_QUEUE, SLICE } from "../common/pace.js";
 import type { Clock } from "../hal/index.js";
 import { finish, type Job, type Task } from "./task.js";
 
@@ -188,10 +188,13 @@ export class Queue implements Finishing {
   }
 
   private promiseOf<T>(job: Job): Promise<T> {
-    job.promise = new Promise<T>((resolve, reject) => {
+    // On XS, a promise's `reject` is a sixth of what a call keeps while it waits.
+    const isLean = !!LONG_QUEUE && this.jobs.length >= LONG_QUEUE && !job.deferred;
+    const promise = new Promise<T>((resolve, reject) => {
       job.onDone = resolve;
-      job.onFailure = reject;
+      if (!isLean) job.onFailure = reject;
     });
+    if (!isLean) job.promise = promise;
     if (!job.top) this.giveOutcome(job);
     else {
       this.idle = false;
@@ -200,7 +203,7 @@ export class Queue implements Finishing {
       // The steps get a fresh stack: Espruino boards have room for few nested calls.
       else if (isFirst || this.choose) Promise.resolve().then(() => this.pump());
     }
-    return job.promise as Promise<T>;
+    return promise;
   }
 
   private drain(job: Job): void {
@@ -269,12 +272,16 @@ export class Queue implements Finishing {
   private endJob(job: Job): void {
     job.top = undefined;
     if (!remove(this.jobs, job)) remove(this.aside, job);
-    if (job.promise) this.giveOutcome(job);
+    if (job.onDone) this.giveOutcome(job);
   }
 
   private giveOutcome(job: Job): void {
     const onDone = job.onDone as (result: unknown) => void;
     if (CAN_SAVE && !HOST.era) return inNextEra(() => this.giveOutcome(job));
+    if (LONG_QUEUE && !job.onFailure) {
+      // Either way through a promise, which takes equally long, so that outcomes keep their order.
+      return onDone(job.failure ? Promise.reject(job.failure) : Promise.resolve(job.result));
+    }
     if (job.failure) return (job.onFailure as (failure: unknown) => void)(job.failure);
     if (this.spent <= SLICE || this.jobs.length) return onDone(job.result);
     // A turn is due. Holding back the result is far cheaper than queueing the call that will follow.

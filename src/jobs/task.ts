@@ -57,6 +57,7 @@ export interface Job extends Task {
   /** The task whose step is next. Absent once the job has ended. */
   top?: Task;
   failure?: unknown;
+  /** A job that is not `deferred` may lack this, and `onFailure` with it. */
   promise?: Promise<unknown>;
   onDone?(result: unknown): void;
   onFailure?(failure: unknown): void;

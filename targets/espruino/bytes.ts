@@ -44,3 +44,5 @@ export function privateCopy<T>(value: T): T {
 
 export const MOST_RECORDS = 5;
 export const SLICE = 1200;
+/** A board has no room for the code, and too little memory for a long queue in any form. */
+export const LONG_QUEUE = 0;

@@ -1,18 +1,21 @@
 /** Passes that only save bytes, which an nRF52 board's Storage is short of. */
 
+import { RECORDS_END } from "../../dist/lib/src/storage/log/format.js";
 import { SECTOR } from "../../dist/lib/src/storage/sizes.js";
 import { pass } from "./syntax.js";
 
 /** A variable costs a memory block in each module, so it has to save this many characters. */
 const WORTH_A_VARIABLE = 60;
 const LONG_PROPERTIES = ["length", "subarray"];
+const LONG_NUMBERS = [SECTOR, RECORDS_END];
 
 /** By way of a call, or terser would put the string back. */
 const variableFor = (word) => `const $${word} = String("${word}");\n`;
 
 /** Keeps the much repeated strings, such as the codes of errors, in variables. */
 export const shareStrings = pass((source) => {
-  const isArgument = (node) => /^(Call|Binary)Expression$/.test(source.parent(node).type);
+  const isArgument = (node) =>
+    /^(Call|Binary|Conditional|Array)Expression$/.test(source.parent(node).type);
   const words = source
     .nodes("Literal")
     .filter((node) => /^"[a-z]+"$/i.test(node.raw) && isArgument(node));
@@ -33,9 +36,10 @@ export const shareOnShelves = pass((source) => {
     const dot = source.code.lastIndexOf(".", property.start);
     source.text.overwrite(dot, property.end, `[$${property.name}]`);
   }
-  for (const node of shelved("Literal")) if (node.value === SECTOR) source.replace(node, "$sector");
+  for (const node of shelved("Literal"))
+    if (LONG_NUMBERS.includes(node.value)) source.replace(node, `$n${node.value}`);
   for (const name of LONG_PROPERTIES) source.text.prepend(variableFor(name));
-  source.text.prepend(`const $sector = Number(${SECTOR});\n`);
+  for (const value of LONG_NUMBERS) source.text.prepend(`const $n${value} = Number(${value});\n`);
 });
 
 /**

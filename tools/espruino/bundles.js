@@ -83,7 +83,8 @@ const modules = {
   async generateBundle(_, files) {
     const [[fileName, chunk]] = Object.entries(files);
     delete files[fileName];
-    const internal = internalNames(SOURCES);
+    const exported = chunk.exports.map((name) => name.split("$")[1]);
+    const internal = internalNames(SOURCES).filter((name) => !exported.includes(name));
     const optimised = await optimise(chunk.code, internal);
     const minifier = new Minifier(optimised, internal, declaredTypes(SOURCES));
     const cut = cutIntoModules(optimised);

@@ -40,6 +40,7 @@ const ALIASES = {
   Uint8Array: "Uint8Array",
   "Math.min": "Math.min",
   "Math.max": "Math.max",
+  "Array.isArray": "Array.isArray",
   "Math.floor": "Math.floor",
   "E.toString": "E.toString",
   "E.CRC32": "E.CRC32",

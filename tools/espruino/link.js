@@ -76,7 +76,7 @@ export function link(program, module, release) {
   lines.push(...Object.entries(module.exports).map(exported));
   if (module.lends.length) {
     const lent = module.lends.map(({ name }) => name);
-    lines.push(`exports.${release} = function () { ${linkOnce} return [${lent}]; };`);
+    lines.push(`exports.${release} = () => { ${linkOnce} return [${lent}]; };`);
   }
   // Storage takes no empty file.
   return lines.join("\n") || "exports.empty = true;";

@@ -40,11 +40,18 @@ export const lowerNewSyntax = passWithVariable((source, declareHeld) => {
     if (!param) source.text.prependRight(body.start, "($ignored)");
 });
 
+function isPlainArray(source, node) {
+  if (node.callee?.property?.name === "slice") return isPlainArray(source, node.callee.object);
+  const [definition] = (node.type === "Identifier" && source.variableOf(node)?.defs) || [];
+  const isConstant = definition?.parent?.kind === "const" && definition.node.init;
+  return (isConstant ? definition.node.init : node).type === "ArrayExpression";
+}
+
 /** Before 2v29 only plain arrays have `some` and `every`, but theirs take typed arrays too. */
 export const borrowArrayMethods = pass((source) => {
   for (const call of source.nodes("CallExpression")) {
     const { object, property } = call.callee;
-    if (!["some", "every"].includes(property?.name)) continue;
+    if (!["some", "every"].includes(property?.name) || isPlainArray(source, object)) continue;
     const values = [object, ...call.arguments].map((value) => `(${source.of(value)})`);
     source.replace(call, `[].${property.name}.call(${values})`);
   }

@@ -58,7 +58,8 @@ export default Object.freeze({
   /** The array holds one record 2,000 times: as many objects would not fit the heap. */
   async batch() {
     const log = await openLog(await region(256 * KiB));
-    const records = new Array(2000).fill({ data: filled(16) });
+    const record = { data: filled(16) };
+    const records = Array.from({ length: 2000 }, () => record);
     const ids = await measure("batch", records.length, () => log.appendBatch(records));
     if (ids.length !== records.length || !ids.at(-1)) throw new Error("ids are missing");
   },

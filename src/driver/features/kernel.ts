@@ -25,7 +25,8 @@ export function withKernel(flash: Flash, make?: MakeKernel): Flash {
   const device = (flash as OpenFlash).device;
   const chip = device.chip;
   const head = device.headOfRead(0);
-  const maker = make || (device.bus as KernelBus).nativeKernel;
+  const bus = device.bus as KernelBus;
+  const maker = make || (bus.nativeKernel && bus.nativeKernel.bind(bus));
   // A write that took several programs could not be left to the plain form half way.
   const isPlain = chip.addressBytes !== 4 && chip.pageSize === MOST_WRITTEN;
   const program = device.pageProgram;

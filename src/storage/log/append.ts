@@ -6,7 +6,7 @@
  * time, so long runs go without, flag their records as quick, and the next start skips a page.
  */
 
-import { copyBytes, joinBytes } from "../../common/bytes.js";
+import { copyBytes, joinBytes, listOf } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { checkType, toBytes, type Data } from "../../common/values.js";
 import { STEP_COST } from "../../jobs/queue.js";
@@ -51,6 +51,19 @@ export function appendJob(ring: Ring, given: Data, time?: number): Append {
   if (length > MAX_DATA || typeof time !== "number" || !isFinite(time)) refuseRecord(length, time);
   const data = copyBytes(bytes, 0, length);
   return { step: appendRecord, ring, entryKind: DATA, time, data };
+}
+
+/** The same, for the end of a long queue. A bare buffer takes half the memory that a view does. */
+export function waitingAppendJob(ring: Ring, given: Data, time?: number): Job {
+  const entry = appendJob(ring, given, time);
+  const job = { step: unpack, ring, time: entry.time, result: entry.data.buffer };
+  return job;
+}
+
+function unpack(job: Append): Task {
+  job.entryKind = DATA;
+  job.data = new Uint8Array(job.result as ArrayBuffer);
+  return goOn(job, appendRecord);
 }
 
 function refuseRecord(length: number, time: number): never {
@@ -107,8 +120,7 @@ export function batchJob(ring: Ring, records: readonly NewRecord[]): Job {
   const begin = (job: Job) => {
     if (ring.isStale()) return mounting(ring);
     ring.runLength += count > 1 ? LONG_RUN + 1 : 1;
-    // An array that grows is for a moment in memory twice.
-    job.result = new Array<number>(count).fill(0);
+    job.result = listOf(count);
     return goOn(job, finish, appending(ring, [], job.result as number[], batch));
   };
   return { step: begin, deferred: true };
@@ -154,7 +166,7 @@ function gather(task: Appending): Task | void {
     const entry = task.waiting[task.encoded.length] || takeRecord(task.batch);
     if (!entry) break;
     task.waiting[task.encoded.length] = entry;
-    ring.queue.spent += STEP_COST / 2;
+    ring.queue.spent += 2 * STEP_COST;
     const record = encodeRecord(
       entry,
       ring.endId() + task.byteCount,

@@ -1,11 +1,11 @@
 /**
- * The copy of a batch, from the call until each record's turn. Moddable's build has both functions
+ * The copy of a batch, from the call until each record's turn. Moddable's build has these functions
  * in C, where the copy is packed into bytes: objects would take ten times the time and the memory.
  */
 
 import type { Entry } from "./format.js";
 
-/** Only these two functions may look inside. */
+/** Only `copyRecords` and `takeRecord` may look inside. */
 export type Batch = unknown[];
 
 /** `entryOf` checks a record, and copies it. */

@@ -1,12 +1,13 @@
 import { fail } from "../../common/errors.js";
 import { toJson } from "../../common/json.js";
+import { LONG_QUEUE } from "../../common/pace.js";
 import { optionsOf, type Data } from "../../common/values.js";
 import { goOn, type Job } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
 import { failIgnored } from "../checked.js";
 import { ENDURANCE, SECTOR } from "../sizes.js";
 import { refresh, type StorageOptions } from "../store.js";
-import { appendJob, batchJob, type NewRecord } from "./append.js";
+import { appendJob, batchJob, waitingAppendJob, type NewRecord } from "./append.js";
 import { retiredOf, type LogUsage } from "./extent.js";
 import { iteratorOf } from "./iterator.js";
 import { mounting } from "./mount.js";
@@ -81,7 +82,8 @@ class OpenLog implements Log {
   }
 
   append(data: Data, time?: number): Promise<number> {
-    return this.ring.queue.call(appendJob, this.ring, data, time);
+    const isLong = LONG_QUEUE && this.ring.queue.jobs.length >= LONG_QUEUE;
+    return this.ring.queue.call(isLong ? waitingAppendJob : appendJob, this.ring, data, time);
   }
 
   appendJSON(value: unknown, time?: number): Promise<number> {
@@ -136,7 +138,8 @@ class OpenLog implements Log {
 }
 
 function jsonJob(ring: Ring, value: unknown, time?: number): Job {
-  return appendJob(ring, toJson(value), time);
+  const isLong = LONG_QUEUE && ring.queue.jobs.length >= LONG_QUEUE;
+  return (isLong ? waitingAppendJob : appendJob)(ring, toJson(value), time);
 }
 
 function forEachJob(ring: Ring, visit: Visitor<unknown>, range?: LogRange<keyof DataAs>): Job {

@@ -140,7 +140,10 @@ function goOnFrom(task: Mount, survey: Survey): Task | void {
   useSector(survey);
   ring.newest = survey.pageMap[0] === EVICTING ? ring.toTry(survey.sequence + 1) : survey.sequence;
   task.beyond = survey.sequence + 1;
-  return ring.evicting ? goOn(task, lookBeyond) : end(task);
+  if (!ring.evicting) return end(task);
+  // A weak header may yet show in the next sector, with a cursor that notes made here would outdate.
+  ring.tail = RECORDS_END;
+  return goOn(task, lookBeyond);
 }
 
 /**
@@ -149,7 +152,10 @@ function goOnFrom(task: Mount, survey: Survey): Task | void {
  */
 function lookBeyond(task: Mount): Task {
   const ring = task.ring;
-  task.latest = ring.readHeader(task.beyond) ? undefined : surveying(ring, task.beyond, 0, true);
+  // A weak header that the search missed may read whole this time.
+  const header = ring.readHeader(task.beyond);
+  const isOther = header && header.sequence !== task.beyond;
+  task.latest = isOther ? undefined : surveying(ring, task.beyond, 0, true);
   return goOn(task, judgeBeyond, task.latest);
 }
 

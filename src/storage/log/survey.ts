@@ -95,7 +95,11 @@ function noteSkippedPages(task: Survey): void {
 export function useSector(survey: Survey): void {
   const ring = survey.ring;
   const tail = survey.suspect ? (survey.suspect | (PAGE - 1)) + 1 : survey.end;
-  const closed = survey.sequence < ring.sectorCount || ring.failedAt(survey.sequence) !== undefined;
+  // In a sector without records, the last page's byte in the map would say that its header is unsound.
+  const closed =
+    (!survey.recordCount && tail >= RECORDS_END - PAGE) ||
+    survey.sequence < ring.sectorCount ||
+    ring.failedAt(survey.sequence) !== undefined;
   ring.sequence = survey.sequence;
   ring.baseTime = survey.baseTime;
   ring.tail = closed ? RECORDS_END : Math.min(tail, RECORDS_END);

@@ -59,7 +59,7 @@ export class Table extends Journal {
     return task;
   }
 
-  /** The entries in force, less the rows in `dropped`, and then `added`. */
+  /** The entries in force, less the rows in `dropped`, and then those of `added` that have a value. */
   snapshot(dropped?: number[], added?: Uint8Array[]): Snapshot {
     const held: Held = {};
     const index = new KeyIndex();
@@ -72,7 +72,9 @@ export class Table extends Journal {
     };
     return {
       preparing: () => {
-        while (dropped && dropped.includes(row)) row++;
+        // A step for each, since an update may drop hundreds in a row.
+        if (dropped && dropped.includes(row)) return { step: () => void row++ };
+        while (added && added[0] && added[0][0] === DELETED) added.shift();
         if (row < this.index.rowCount) return this.readingAhead(row, held);
       },
       payloadAt: (offset) => {

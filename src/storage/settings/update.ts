@@ -1,6 +1,6 @@
 /** Changes settings. The steps stand in the order in which they run. */
 
-import { joinBytes, sameBytes } from "../../common/bytes.js";
+import { joinBytes, listOf, sameBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { otherSpelling } from "../../common/spelling.js";
 import { binaryString } from "../../common/text.js";
@@ -33,9 +33,11 @@ interface Update extends Job, Retrying, Held {
   /** The keys, the last entry for each, and how many have been compared with what is stored. */
   names: string[];
   distinct: Uint8Array[];
+  keyCount: number;
   compared: number;
-  /** Those that change something, their bytes in all, and the rows that they replace. */
+  /** Those that change something, their bytes in all, and the row that each replaces, or -1. */
   changes: Uint8Array[];
+  changeCount: number;
   byteCount: number;
   replaced: number[];
   /** What the entries in force will weigh. */
@@ -56,8 +58,9 @@ export function updateJob(table: Table, changes: readonly Change[]): Job {
     journal: table,
     payload,
     listed: 0,
-    names: [],
-    distinct: [],
+    names: listOf(changes.length),
+    distinct: listOf(changes.length),
+    keyCount: 0,
   };
   return job as Job;
 }
@@ -83,18 +86,20 @@ function listEntry(job: Update): Task {
 function addEntry(job: Update, name: Uint8Array, entry: Uint8Array): void {
   const key = binaryString(name);
   const earlier = job.names.indexOf(key);
-  job.distinct[earlier < 0 ? job.names.push(key) - 1 : earlier] = entry;
+  const at = earlier < 0 ? job.keyCount++ : earlier;
+  job.names[at] = key;
+  job.distinct[at] = entry;
 }
 
 function begin(job: Update): Task | void {
   const first = preparing(job.journal);
   if (first) return first;
-  job.compared = job.byteCount = 0;
-  job.changes = [];
-  job.replaced = [];
+  job.compared = job.changeCount = job.byteCount = 0;
+  job.changes = listOf(job.keyCount);
+  job.replaced = listOf(job.keyCount);
   job.liveWeight = job.journal.liveWeight;
   job.recordOffset = undefined;
-  if (job.distinct.length) return compareEntry(job);
+  if (job.keyCount) return compareEntry(job);
 }
 
 function compareEntry(job: Update): Task {
@@ -110,19 +115,20 @@ function compareEntry(job: Update): Task {
   const same =
     row < 0 ? entry[0] === DELETED : sameBytes(entry, record.subarray(at, entryEnd(record, at)));
   if (!same) {
-    job.changes.push(entry);
+    job.replaced[job.changeCount] = row;
+    job.changes[job.changeCount++] = entry;
     job.byteCount += entry.length;
-    if (row >= 0) job.replaced.push(row);
     if (row >= 0) job.liveWeight -= table.weightOf(job);
     if (entry[0] !== DELETED) job.liveWeight += entry.length + RECORD_OVERHEAD;
   }
-  return goOn(job, job.compared < job.distinct.length ? compareEntry : commit);
+  return goOn(job, job.compared < job.keyCount ? compareEntry : commit);
 }
 
 function commit(job: Update): Task | void {
   const table = job.journal;
-  if (!job.changes.length) return;
-  const weight = table.weight + job.byteCount + job.changes.length * RECORD_OVERHEAD;
+  if (!job.changeCount) return;
+  job.changes.splice(job.changeCount);
+  const weight = table.weight + job.byteCount + job.changeCount * RECORD_OVERHEAD;
   if (weight > table.room || job.byteCount > MAX_PAYLOAD) return compact(job);
   job.written = recordAtTail(table, joinBytes(job.changes));
   if (!job.written) return compact(job);
@@ -141,8 +147,7 @@ function afterCommit(job: Update): Task {
 function compact(job: Update): Task {
   const table = job.journal;
   if (job.liveWeight > table.room) fail("FULL", "the settings are full");
-  const added = job.changes.filter((entry) => entry[0] !== DELETED);
-  return goOn(job, end, rewriting(table, table.snapshot(job.replaced, added)));
+  return goOn(job, end, rewriting(table, table.snapshot(job.replaced, job.changes)));
 }
 
 function end(job: Update): void {

@@ -1,5 +1,5 @@
 /*
- * The C forms of what copies a call's arguments: bytesFromArray in src/common/values.ts,
+ * The C forms of what copies a call's arguments: bytesFromArray, joinBytes and listOf in src/common,
  * encodeChanges in src/storage/settings/entries.ts, and src/storage/log/batch.ts. A caller may
  * change its data as soon as the call returns, so none of this can be spread over several turns.
  *
@@ -122,6 +122,30 @@ static const uint8_t *bytesOf(xsMachine *the, xsSlot *data)
 		return (const uint8_t *)xsmcToString(*data);
 	xsmcGetBufferReadable(*data, &bytes, &length);
 	return bytes;
+}
+
+void xs_spi_nor_joinBytes(xsMachine *the)
+{
+	xsIntegerValue count, total = 0, at = 0, i;
+	xsUnsignedValue length;
+	void *piece;
+
+	xsmcVars(VARIABLES);
+	count = lengthOf(the, &xsArg(0));
+	for (i = 0; i < count; i++) {
+		xsmcGetIndex(xsResult, xsArg(0), i);
+		xsmcGetBufferReadable(xsResult, &piece, &length);
+		total += length;
+	}
+	if (count == 1)
+		return;
+	xsmcSetArrayBuffer(xsVar(BUFFER), NULL, total);
+	for (i = 0; i < count; i++, at += length) {
+		xsmcGetIndex(xsVar(ITEM), xsArg(0), i);
+		xsmcGetBufferReadable(xsVar(ITEM), &piece, &length);
+		c_memcpy((uint8_t *)xsmcToArrayBuffer(xsVar(BUFFER)) + at, piece, length);
+	}
+	xsmcNew(xsResult, xsGlobal, xsID_Uint8Array, &xsVar(BUFFER), NULL);
 }
 
 /* The settings */
@@ -334,4 +358,11 @@ void xs_spi_nor_takeRecord(xsMachine *the)
 	xsmcSet(xsResult, xsID_time, xsVar(OTHER));
 	xsmcSetInteger(xsVar(OTHER), 0);
 	xsmcSet(xsResult, xsID_entryKind, xsVar(OTHER));
+}
+
+void xs_spi_nor_listOf(xsMachine *the)
+{
+	xsIntegerValue count = xsmcToInteger(xsArg(0));
+
+	xsmcSetNewArray(xsResult, count);
 }
