@@ -185,9 +185,12 @@ export class LogModel {
 
     const dropped = acknowledged.filter((id) => !ids.has(id) && id > clearedTo && !isDamage(id));
     for (const id of dropped) {
-      const how = this.#acknowledged.get(id).weak ? "weak, and lost unreported" : "lost";
+      const { weak } = this.#acknowledged.get(id);
+      const how = weak ? "weak, and lost unreported" : "lost";
       assert.ok(id < this.#space.keptFrom, `acknowledged record ${id} was ${how}`);
-      assert.ok(this.whenFull === "overwrite" || id <= released, `record ${id} was not uploaded`);
+      // A log that refuses does not wait for the upload of what it takes for damage.
+      const mayGo = this.whenFull === "overwrite" || id <= released || weak;
+      assert.ok(mayGo, `record ${id} was not uploaded`);
       // The byte that announces an erase can be torn too. Then only the chip knows that it began.
       assert.ok(id < oldest || this.#wasErased(id), `the log has a hole at record ${id}`);
     }
