@@ -15,6 +15,8 @@ const sectorStart = (id) => id - (id % SECTOR);
 export class LogModel {
   /** The highest id that has been acknowledged, or seen. */
   lastId = 0;
+  /** A format that was cut short may have got to its end. */
+  mayBeNew = false;
   /** Everything ever handed to the log, by its time, which is unique. */
   #sent = new Map();
   #idsByTime = new Map();
@@ -95,8 +97,7 @@ export class LogModel {
     }
   }
 
-  /** With `formatting`, the log may be a new one. */
-  async check(log, formatting) {
+  async check(log) {
     const { records: found, damage } = await readWithDamage(log);
     found.forEach(({ id, time, data }, i) => {
       const sent = this.#sent.get(time);
@@ -106,11 +107,11 @@ export class LogModel {
       assert.ok(id > (i ? found[i - 1].id : this.#clearedTo), "ids must rise, and clearing last");
     });
     if (this.#mayHaveLapsed(log.cursor, found)) this.#cursors.push(log.cursor);
-    const isNew = formatting && !found.length && log.cursor === 0;
+    const isNew = this.mayBeNew && !found.length && log.cursor === 0;
     assert.ok(isNew || this.#cursors.includes(log.cursor), "the cursor was lost");
 
     const dropped = this.#findDropped(found, damage);
-    if (log.wear) this.#checkWear(log.wear(), dropped, found[0]?.id ?? Infinity);
+    if (log.wear && !isNew) this.#checkWear(log.wear(), dropped, found[0]?.id ?? Infinity);
   }
 
   async #writing(lengths, call) {

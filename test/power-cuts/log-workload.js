@@ -35,9 +35,10 @@ export const logWorkload = (random, cells) => {
     log = await edition.openLog(region, { whenFull });
     if (headers.formatting && log.wear?.().maxErases === 0) model = newModel();
     model.restarted(log);
-    await model.check(log, headers.formatting);
     // Only its wear tells a new log from a cleared one, whose ids go on.
-    if (headers.formatting && !log.wear) await format();
+    model.mayBeNew ||= headers.formatting && !log.wear;
+    await model.check(log);
+    if (model.mayBeNew) await format();
   }
 
   async function format() {
