@@ -11,11 +11,8 @@ import { findFirmware } from "../test/engines/pico/firmware.js";
 import { figure, section } from "./report.js";
 
 const KIB_IN_FILE = 64;
-/**
- * In percent of the rate of bare SPI calls. The aim for both is 50. Writing falls short because
- * every erase and program is read back, so its figure only guards against getting slower.
- */
-const LEAST_SHARE = { write: 45, read: 50 };
+/** In percent of the rate of bare SPI calls, which read nothing back. */
+const LEAST_SHARE = { write: 55, read: 50 };
 
 /** Gives the run, and the milliseconds for one round of each section. */
 function runJob(firmware, argument, options) {

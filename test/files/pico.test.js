@@ -6,6 +6,7 @@ import { needFirmware } from "../engines/pico/firmware.js";
 import { emulate } from "../support/rig.js";
 
 const ALL_PROTECTED = 0x1c;
+const FOUND = ["a,b,f0,f1,f2,f3,f4 9000 28672", "8192"];
 const LIMITS = "test/files/pico-limits";
 
 /** Gives the lines that the app prints, from one reset to its end. */
@@ -14,6 +15,14 @@ function boot(context, app, chip, options) {
   const { ended, lines } = runPico(needFirmware(context, app), { chip, ...options });
   assert.equal(ended, "done", lines.join("\n"));
   return lines;
+}
+
+/** Acts as the program of that whole page starts: in the middle of one call of the native kernel. */
+function atPage(chip, number, action) {
+  let left = number;
+  chip.onOperation = ({ kind, length }) => {
+    if (kind === "program" && length === 256 && !--left) action();
+  };
 }
 
 describe("files on the Pico", () => {
@@ -43,13 +52,23 @@ describe("files on the Pico", () => {
   it("make every call on a JavaScript stack as small as the ESP8266's", function () {
     const run = (chip) => JSON.parse(boot(this, LIMITS, chip));
     const chip = emulate("LE25S161");
-    assert.deepEqual(run(chip), ["a,b,f0,f1,f2,f3,f4 9000 28672", "8192"]);
+    assert.deepEqual(run(chip), FOUND);
 
     // An error is made at the deepest point, and takes more.
     const image = chip.peek(0, chip.size);
     assert.ok(run(emulate("LE25S161", { image, status: ALL_PROTECTED })).includes("PROTECTED"));
-    chip.onOperation = () => chip.cutPower();
+    atPage(chip, 4, () => chip.cutPower());
     assert.ok(run(chip).includes("NO_CHIP"));
+  });
+
+  it("step around a page that a dip has torn, and program no byte twice", function () {
+    const chip = emulate("LE25S161");
+    let dips = 0;
+    atPage(chip, 4, () => (dips++, chip.dipPower({ after: 200, tear: "prefix" })));
+    const results = JSON.parse(boot(this, LIMITS, chip));
+    assert.equal(dips, 1);
+    // The write may fail instead, and the empty file is then extended like any other.
+    assert.deepEqual(results.slice(results[0] === "NO_CHIP" ? 1 : 0), FOUND);
   });
 
   it("the example keeps its files across starts", function () {
