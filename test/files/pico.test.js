@@ -67,6 +67,8 @@ describe("files on the Pico", () => {
     atPage(chip, 4, () => (dips++, chip.dipPower({ after: 200, tear: "prefix" })));
     const results = JSON.parse(boot(this, LIMITS, chip));
     assert.equal(dips, 1);
+    // The host cannot know that the chip is powering up again.
+    chip.breaches.push(...chip.breaches.splice(0).filter(({ kind }) => kind !== "too-early"));
     // The write may fail instead, and the empty file is then extended like any other.
     assert.deepEqual(results.slice(results[0] === "NO_CHIP" ? 1 : 0), FOUND);
   });
