@@ -13,8 +13,6 @@ import type { Terminal } from "../terminal.js";
 import { contentsOf } from "./contents.js";
 import { Dump } from "./dump.js";
 
-export type SourceOptions = DeviceOptions;
-
 /** Adds the argument `[dump]`, which must be the last, and the options that name a device. */
 export function addSource(command: Command): Command {
   return addDeviceOptions(command)
@@ -51,7 +49,7 @@ export function withDeviceDump<T>(
 /** Opens the dump or the device for reading, and closes it when `use` has ended. */
 export async function withDump<T>(
   path: string | undefined,
-  options: SourceOptions,
+  options: DeviceOptions,
   terminal: Terminal,
   use: (dump: Dump) => Promise<T>,
 ): Promise<T> {
