@@ -8,9 +8,9 @@ type DigitalOptions = ConstructorParameters<typeof Digital>[0];
 
 /**
  * A pin for WP, HOLD, ASI or a software bus. ECMA-419 fixes a pin's direction when it is
- * opened, so a change of direction opens it anew.
+ * opened, so a change of direction opens it anew. On Zephyr a pin is named with its port.
  */
-export function gpio(pin: number): Pin & { close(): void } {
+export function gpio(pin: number | { port: string; pin: number }): Pin & { close(): void } {
   if (pin === undefined) fail("ARGUMENT", "give a pin");
   let digital: Digital | undefined;
   let role: "input" | "output" | "watch" | undefined;
@@ -27,7 +27,10 @@ export function gpio(pin: number): Pin & { close(): void } {
     try {
       digital = new Digital({ pin, ...options } as DigitalOptions);
     } catch (failure) {
-      fail("ARGUMENT", `pin ${pin} cannot be opened: ${(failure as Error).message}`);
+      fail(
+        "ARGUMENT",
+        `pin ${typeof pin === "object" ? pin.pin : pin} cannot be opened: ${(failure as Error).message}`,
+      );
     }
     role = as;
     return digital;

@@ -69,15 +69,9 @@ void xs_spi_nor_portsInUse(xsMachine *the)
 }
 
 /* The ESP-IDF takes the nearest fraction of the source, which may be above what was asked. */
-void xs_spi_nor_offeredRate(xsMachine *the)
+uint32_t spiNorRateAtMost(uint32_t hz)
 {
-	xsIntegerValue hz = xsmcToInteger(xsArg(0));
-
-	/* The SDK refuses these with a message of its own. */
-	if (hz < 1 || hz > 40000000)
-		xsResult = xsArg(0);
-	else
-		xsmcSetInteger(xsResult, SOURCE_HZ / ((SOURCE_HZ + hz - 1) / hz));
+	return SOURCE_HZ / ((SOURCE_HZ + hz - 1) / hz);
 }
 
 void xs_spi_nor_finishOpening(xsMachine *the)

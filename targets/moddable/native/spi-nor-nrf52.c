@@ -31,9 +31,9 @@ static uint32_t frequencyFor(uint32_t hz)
 	return NRF_SPIM_FREQ_125K * (hz / SLOWEST_HZ);
 }
 
-static uint32_t rateAtMost(xsIntegerValue hz)
+uint32_t spiNorRateAtMost(uint32_t hz)
 {
-	xsIntegerValue rate = FASTEST_HZ;
+	uint32_t rate = FASTEST_HZ;
 
 	while (rate > hz && rate > SLOWEST_HZ)
 		rate /= 2;
@@ -72,17 +72,6 @@ void xs_spi_nor_portsInUse(xsMachine *the)
 	xsmcSet(xsVar(0), xsID_mode, xsVar(1));
 }
 
-void xs_spi_nor_offeredRate(xsMachine *the)
-{
-	xsIntegerValue hz = xsmcToInteger(xsArg(0));
-
-	/* The SDK refuses these with a message of its own. */
-	if (hz < 1 || hz > 40000000)
-		xsResult = xsArg(0);
-	else
-		xsmcSetInteger(xsResult, rateAtMost(hz));
-}
-
 /* The SDK calls this with the port idle, as it hands it to the client and as it takes it back. */
 static void switchRate(uint8_t active, modSPIConfiguration config)
 {
@@ -101,7 +90,7 @@ static void join(modSPIConfiguration config)
 		config->transfer[i].p_tx_buffer = (uint8_t *)gSPITxBuffer;
 		config->transfer[i].p_rx_buffer = (uint8_t *)gSPIRxBuffer;
 	}
-	config->hz = rateAtMost(config->hz);
+	config->hz = spiNorRateAtMost(config->hz);
 	/* A client that joins has no select of the SDK's, so this replaces a call that does nothing. */
 	config->doChipSelect = switchRate;
 }

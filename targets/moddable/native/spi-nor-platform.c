@@ -74,10 +74,21 @@ extern void xs_spi_destructor(void *data);
 
 modSPIConfiguration spiNorConfiguration(xsMachine *the, xsSlot *spi)
 {
+	void *data = xsGetHostDataIf(*spi);
+
 	/* The record is the first member of the instance's data. */
-	if (!xsGetHostDataIf(*spi) || xsGetHostDestructor(*spi) != xs_spi_destructor)
-		return NULL;
-	return xsmcGetHostData(*spi);
+	return data && !xsGetHostHooksIf(*spi) && xsGetHostDestructor(*spi) == xs_spi_destructor ? data : NULL;
+}
+
+void xs_spi_nor_offeredRate(xsMachine *the)
+{
+	xsIntegerValue hz = xsmcToInteger(xsArg(0));
+
+	/* The SDK refuses these with a message of its own. */
+	if (hz < 1 || hz > 40000000)
+		xsResult = xsArg(0);
+	else
+		xsmcSetInteger(xsResult, spiNorRateAtMost(hz));
 }
 
 void spiNorAddPort(xsMachine *the, int clock, int in, int out, int canJoin)

@@ -54,6 +54,9 @@
 /* The SDK's record of an instance of embedded:io/spi, or NULL for any other object. */
 modSPIConfiguration spiNorConfiguration(xsMachine *the, xsSlot *spi);
 
+/* The fastest of the platform's rates that is not above `hz`, or else its slowest. */
+uint32_t spiNorRateAtMost(uint32_t hz);
+
 /* Adds a PortInUse to the array in xsResult, and leaves it in xsVar(0). It needs two variables. */
 void spiNorAddPort(xsMachine *the, int clock, int in, int out, int canJoin);
 
