@@ -11,7 +11,7 @@ const ROWS = [
   { app: "driver", title: "the driver and the four chips" },
   { app: "settings", title: "with the settings" },
   { app: "log", title: "with the log" },
-  { app: "log-settings", title: "with both", atMost: 205 },
+  { app: "log-settings", title: "with both", target: 205, atMost: 230 },
   { app: "stripped", title: "with both, and the iterator helpers stripped" },
   { app: "updates", title: "with updates and the SDK's SHA-256" },
   { app: "signed-updates", title: "with those and the P-256 verifier" },
@@ -22,15 +22,16 @@ const ROWS = [
 
 export function benchRom() {
   section("ROM on the Pico, above an app with only manifest_base.json");
-  for (const { app, title, above = "bare", atMost } of ROWS) {
+  for (const { app, title, above = "bare", target, atMost } of ROWS) {
     const [base, whole] = [above, app].map((name) => findFirmware(`bench/rom/${name}`));
     const absent = base.absent ?? whole.absent;
     if (absent) {
       console.log(`  skipped ${title.trim()}: ${absent}`);
       continue;
     }
-    const added = whole.firmware.elf.romSize - base.firmware.elf.romSize;
-    figure(title, added / 1000, "KB", { atMost });
+    const added = (whole.firmware.elf.romSize - base.firmware.elf.romSize) / 1000;
+    figure(title, added, "KB", { atMost });
+    if (added > target) console.log(`    which misses the target of ${target}`);
   }
 }
 

@@ -16,9 +16,17 @@ const ENTRY_POINTS = Object.keys(exports)
 /** These need their platform's modules or globals as they load. */
 const NOT_FOR_NODE = [
   "spi-nor/moddable",
+  "spi-nor/moddable/lite",
   "spi-nor/moddable/files",
   "spi-nor/moddable/update",
   "spi-nor/moddable/verify",
+];
+const DEVICE_FILES = [
+  "dist/espruino/SpiNor.min.js",
+  "dist/moddable/spi-nor.js",
+  "dist/moddable/spi-nor.d.ts",
+  "manifests/lean/driver.json",
+  "manifests/parts/native.json",
 ];
 const NOT_SOURCE = /(^|[\\/])(\.git|node_modules|dist)$/;
 
@@ -80,7 +88,7 @@ describe("packaging", function () {
         if (Object.keys(await import(entry)).length) console.log(entry);`;
       const loaded = await run(app(source), process.execPath, "--input-type=module", "-e", script);
       assert.deepEqual(loaded.trim().split("\n"), loadable);
-      for (const path of ["dist/espruino/SpiNor.min.js", "dist/moddable/spi-nor.js"]) {
+      for (const path of DEVICE_FILES) {
         assert.ok(fs.existsSync(join(app(source), "node_modules", name, path)), path);
       }
     });

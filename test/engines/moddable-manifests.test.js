@@ -124,6 +124,21 @@ describe("the Moddable manifests", () => {
     }
   });
 
+  it("are those of the example that the firmware runs, in the manual's first app", () => {
+    const read = (path) => readFileSync(inProject(path), "utf8");
+    const [manifest, main] = ["json", "js"].map(
+      (kind) => new RegExp(`^\`\`\`${kind}\n(.*?)^\`\`\``, "ms").exec(read("docs/moddable.md"))[1],
+    );
+    const names = (text) =>
+      JSON.parse(text).include.map((path) => path.split("/").slice(-2).join());
+    assert.deepEqual(
+      names(read("examples/moddable/first/manifest.json")).slice(0, 2),
+      names(manifest),
+    );
+    const body = (code) => code.slice(code.indexOf("export")).replace(/connect\(.*\)/, "");
+    assert.equal(body(read("examples/moddable/first/main.js")), body(main));
+  });
+
   it("leave the SDK's microseconds module, which does not compile there, out of a Pico build", () => {
     const { include, platforms } = JSON.parse(
       readFileSync(inProject("manifests/parts/native.json")),

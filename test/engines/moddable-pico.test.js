@@ -85,6 +85,44 @@ describe("the port on the Pico", () => {
   });
 });
 
+/**
+ * All Pico apps share the object file that `defines.main.async` goes into, so the first app that is
+ * built decides. This firmware has the name of its app after "after-plain" or "after-async": it was
+ * built in a tree in which an app without the define, or with it, had been built first.
+ */
+describe("a Pico app, in a build tree that another has used", () => {
+  function start(context, tree, app, until) {
+    const hasDefine = needFirmware(context, `${tree}/${app}`).elf.has("setStepDoneFulfilled");
+    assert.equal(hasDefine, tree === "after-async");
+    return boot(context, `${tree}/${app}`, { chip: new EmulatedChip("GPR25L1603E"), until });
+  }
+
+  for (const tree of ["after-plain", "after-async"]) {
+    it(`the first app runs (${tree})`, function () {
+      assert.deepEqual(start(this, tree, "examples/moddable/first", /:/), ["GPR25L1603E: 1,2,3"]);
+    });
+  }
+
+  it("the lite logger runs", function () {
+    assert.deepEqual(start(this, "after-async", "examples/moddable/lite-logger", /start/), [
+      "start 1",
+    ]);
+  });
+
+  it("the logger runs", function () {
+    const [line] = start(this, "after-plain", "examples/moddable/logger", /degrees/);
+    assert.equal(line, "start 1 on the GPR25L1603E");
+  });
+
+  it("one that awaits at its top level runs, as it does in a fresh tree", function () {
+    const app = "test/engines/moddable/top-level-await";
+    const expected = ["GPR25L1603E: 1,2,3", "called, with function function"];
+    assert.deepEqual(start(this, "after-plain", app, /called/), expected);
+    const chip = new EmulatedChip("GPR25L1603E");
+    assert.deepEqual(boot(this, app, { chip, until: /called/ }), expected);
+  });
+});
+
 describe("the examples on the Pico", () => {
   it("logger: keeps its count and its records across starts", function () {
     const chip = new EmulatedChip("GPR25L1603E");

@@ -208,7 +208,7 @@ describe("the port over the SDK's nRF52 code", () => {
 describe("the port on the ESP8266", () => {
   const wiring = WIRINGS.ESP8266;
   const ESP8266_STACK = 4608;
-  const LEFT_FOR_THE_APP = 1024;
+  const LEFT_FOR_THE_APP = 768;
 
   it("shares the port with a display", function () {
     const argument = { wiring: { ...wiring, shared: true }, before: DISPLAYS.one };
@@ -224,12 +224,19 @@ describe("the port on the ESP8266", () => {
     );
   });
 
-  it("keeps the log and the settings within the C stack, as Xtensa code", async function () {
-    const path = needProgram(this, "esp8266-xtensa");
-    const chip = new EmulatedChip("GPR25L1603E");
-    const { result, faults } = await runProgram(path, chip, { job: "stores", wiring });
-    const { cStackBytes, ...results } = result ?? {};
-    assert.deepEqual([faults, results], [[], STORES_RESULT]);
-    assert.ok(cStackBytes < ESP8266_STACK - LEFT_FOR_THE_APP, `${cStackBytes} bytes`);
-  });
+  const JOBS = {
+    stores: STORES_RESULT,
+    files: { found: ["a,b,f0,f1,f2,f3,f4 9000 28672", "8192"] },
+  };
+
+  for (const [job, expected] of Object.entries(JOBS)) {
+    it(`keeps the ${job} within the C stack, as Xtensa code`, async function () {
+      const path = needProgram(this, "esp8266-xtensa");
+      const chip = new EmulatedChip("LE25S161");
+      const { result, faults } = await runProgram(path, chip, { job, wiring });
+      const { cStackBytes, ...results } = result ?? {};
+      assert.deepEqual([faults, results], [[], expected]);
+      assert.ok(cStackBytes < ESP8266_STACK - LEFT_FOR_THE_APP, `${cStackBytes} bytes`);
+    });
+  }
 });

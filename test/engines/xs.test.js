@@ -56,6 +56,16 @@ describe("the Moddable build in XS (xsnap)", () => {
     });
   });
 
+  it("points to the software bus on Zephyr, which has no SPI module", async () => {
+    const modules = { "embedded:io/spi": inProject("dist/moddable/modules/no-spi.js") };
+    const port = await bundle(inProject("dist/moddable/spi-nor/moddable.js"), { modules });
+    const script = `bundled.connect({ clock: 1, in: 2, out: 3, select: 4 }).catch(
+      ({ code, message }) => report([code, message]))`;
+    const [code, message] = runXs([port, script])[1].reported;
+    assert.equal(code, "ARGUMENT");
+    assert.match(message, /none for Zephyr, so pass openFlash a bus from spi-nor.soft-spi$/);
+  });
+
   it("waits by ASI, reading the status only before the erase", () => {
     assert.deepEqual(check("asi()"), { polls: 1, whole: true });
   });

@@ -6,7 +6,8 @@ import { connect } from "spi-nor/moddable/lite";
 import Timer from "timer";
 import wiring from "wiring";
 
-export default function () {
+// Without a promise in it, a Pico app can abort in a used build tree: see docs/moddable.md.
+export default async function () {
   const flash = connect(wiring);
   const settings = openSettings(flash, 0, 0x2000);
   const log = openLog(flash, 0x2000, 0x8000);

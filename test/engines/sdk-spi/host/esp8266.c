@@ -25,6 +25,8 @@ void modSPIFlush(void) {}
 
 void hostFinishTransfers(void) {}
 
+void system_soft_wdt_feed(void) {}
+
 void modSPIActivateConfiguration(modSPIConfiguration config)
 {
 	if (config == active)

@@ -1,4 +1,5 @@
 import SPI from "embedded:io/spi";
+import { makeEveryCall } from "every-call";
 import { exercise } from "exercise";
 import { argument, draw, finish, openDisplay, stackBytes, takePort } from "host";
 import { connect } from "spi-nor/moddable";
@@ -20,6 +21,10 @@ const JOBS = {
 
   async stores({ wiring }) {
     return { ...(await workStores(await connect(wiring))), cStackBytes: stackBytes() };
+  },
+
+  async files({ wiring }) {
+    return { found: await makeEveryCall(await connect(wiring)), cStackBytes: stackBytes() };
   },
 };
 
