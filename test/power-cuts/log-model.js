@@ -129,7 +129,7 @@ export class LogModel {
 
   #payFor(error) {
     if (error.code === "FULL") this.#space.restarted(true);
-    else this.#space.closeSector();
+    else this.#space.interrupted();
   }
 
   /** False if `call` wrote no note, or one that a dip has left weak: what it replaces may return. */

@@ -17,7 +17,8 @@ export class LogSpace {
   #sequence;
   #offset = RECORDS_END;
   #restarted = false;
-  #isSpareDoubtful = false;
+  /** Weak bits may make a later start find that the log has begun to leave the sector in use. */
+  #mayLookLeft = false;
   #dipsSeen;
   /** By sector: the dips that it had had when it last took a record. */
   #dipsWhenSound;
@@ -53,24 +54,24 @@ export class LogSpace {
   }
 
   /** A torn write, or a change of sector that is cut short, can cost the rest of the sector. */
-  closeSector() {
+  interrupted() {
     this.#offset = RECORDS_END;
+    this.#mayLookLeft = true;
   }
 
   erasedAhead() {
     const [sequence, offset] = [this.#sequence, this.#offset];
     this.#enterNext();
-    // Weak bits in the new sector can make it look begun, or hide that it was erased ahead.
     const hadDips = this.#payForDips();
     this.#shaky.push(...this.#erasedWeak());
     [this.#sequence, this.#offset] = [sequence, offset];
-    this.#isSpareDoubtful ||= hadDips;
+    this.#mayLookLeft ||= hadDips;
   }
 
   /** A handle that cannot erase ahead goes straight on in a sector that has been. */
   restarted(erasesAhead) {
-    this.#isSpareDoubtful &&= this.begun > this.#sequence;
-    if (this.#isSpareDoubtful || (!erasesAhead && this.begun > this.#sequence)) this.closeSector();
+    if (this.begun > this.#sequence && (this.#mayLookLeft || !erasesAhead))
+      this.#offset = RECORDS_END;
     if (!this.#restarted) this.#offset += PAGE - (this.#offset % PAGE);
     this.#offset = Math.min(this.#offset, RECORDS_END);
     this.#restarted = true;
@@ -82,6 +83,7 @@ export class LogSpace {
     this.#offset = Math.min((id % SECTOR) + length + OVERHEAD, RECORDS_END);
     this.#dipsWhenSound[this.#sequence % this.sectors] = this.#dipsIn(this.#sequence);
     this.begun = Math.min(this.begun, this.#following(this.#sequence));
+    this.#mayLookLeft &&= this.begun > this.#sequence;
   }
 
   #place(size) {
