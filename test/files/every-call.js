@@ -40,6 +40,8 @@ const CALLS = [
 export async function makeEveryCall(flash) {
   const region = partition(flash, 0, 0x10000);
   const results = [];
+  // Leaves the frames of the callers behind.
+  await Promise.resolve();
   for (const call of CALLS) {
     try {
       // The first change after an opening erases, and a chip that sleeps must be woken first.

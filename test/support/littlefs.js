@@ -104,6 +104,6 @@ class Littlefs {
 /** Gives the programs, or skips the test or suite. */
 export function needLittlefs(context) {
   if (PROGRAMS.length) return PROGRAMS.map((program) => new Littlefs(program));
-  console.log(`skipped "${context.test.fullTitle()}": LITTLEFS names no program`);
+  console.log(`skipped "${context.test.parent.fullTitle()}": LITTLEFS names no program`);
   context.skip();
 }
