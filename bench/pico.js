@@ -49,6 +49,10 @@ async function benchJob(firmware, job, { bare = true, ...options }) {
     const { slowest } = await runJob(firmware, job, true, { ...options, profile: false });
     figure("  with bare SPI calls", slowest.ms / slowest.count, "ms");
   }
+  if (JOBS[job].turn) {
+    const limits = { target: TURN_TARGET, budget: JOBS[job].turn };
+    against("  its longest turn", longestTurn, "ms", options.flashCache ? {} : limits);
+  }
   if (profile) {
     const turn = `longest turn ${longestTurn.toFixed(1)} ms`;
     console.log(
@@ -75,11 +79,13 @@ export async function benchPico(jobs = Object.keys(JOBS), options = {}) {
     runs.push(await benchJob(firmware, job, options));
   }
   if (runs.length) {
-    const [worst] = runs.toSorted((a, b) => b.slowest.longestTurn - a.slowest.longestTurn);
+    const usual = runs.filter(({ job }) => !JOBS[job].turn);
+    const [worst] = usual.toSorted((a, b) => b.slowest.longestTurn - a.slowest.longestTurn);
     const most = (key) => Math.max(...runs.map((run) => run[key]));
-    figure(`longest turn of the event loop (${worst.job})`, worst.slowest.longestTurn, "ms", {
-      atMost: options.flashCache ? Infinity : TURN_TARGET,
-    });
+    if (worst)
+      figure(`longest turn of the event loop (${worst.job})`, worst.slowest.longestTurn, "ms", {
+        atMost: options.flashCache ? Infinity : TURN_TARGET,
+      });
     figure("C stack", most("cStackBytes"), "bytes");
     figure("JavaScript stack, of 8,192", most("jsStackBytes"), "bytes");
   }

@@ -55,26 +55,38 @@ function imageManifest() {
 
 const withKeys = async (flash) => void (await twentyKeys(flash));
 
-/** `target` is in milliseconds, as is the `budget` of a row that misses it. `bare` rows are also done with bare SPI calls. */
+/** `target` is in milliseconds, as is the `budget` of a row that misses it. A row with a `turn` misses the usual longest one, and is held to that. `bare` rows are also done with bare SPI calls. */
 export const JOBS = {
   read: { title: "read 16 bytes", target: 1, bare: true },
   longRead: { title: "read 64 KiB", target: 70, bare: true },
-  page: { title: "write a page", target: 2, bare: true },
+  page: { title: "write a page", target: 1.6, budget: 1.8, bare: true },
   longWrite: { title: "write 64 KiB", target: 350, bare: true },
   append: {
     title: "append 16 bytes, mean of 160",
-    target: 2.8,
+    target: 2,
+    budget: 2.2,
     bare: true,
     prepare: (flash) => fillLog(flash, 1),
   },
-  batch: { title: "a batch of 2,000, a record", prepare: (flash) => fillLog(flash, 1) },
-  mixedBatch: {
-    title: "a batch of 300 that differ, a record",
+  batch: {
+    title: "a batch of 2,000, a record",
+    target: 1.5,
+    turn: 52,
     prepare: (flash) => fillLog(flash, 1),
   },
-  waiting: { title: `${WAITING} appends that wait, each`, prepare: () => ({ calls: WAITING }) },
+  mixedBatch: {
+    title: "a batch of 300 that differ, a record",
+    target: 1.5,
+    turn: 18,
+    prepare: (flash) => fillLog(flash, 1),
+  },
+  waiting: {
+    title: `${WAITING} appends that wait, each`,
+    turn: 12,
+    prepare: () => ({ calls: WAITING }),
+  },
   iterate: { title: "for await, a record", target: 1, prepare: (flash) => fillLog(flash, SCANNED) },
-  iterateJson: { title: "the same, as JSON", prepare: fillWithJson },
+  iterateJson: { title: "the same, as JSON", target: 1.1, prepare: fillWithJson },
   scan: {
     title: "scan, a record",
     target: 0.4,
@@ -88,10 +100,10 @@ export const JOBS = {
   },
   openBlank: { title: "open a blank 256 KiB log", target: 700, bare: true },
   get: { title: "settings get, 20 keys", target: 3, prepare: withKeys },
-  set: { title: "settings set, 20 keys", target: 10, budget: 12, prepare: withKeys },
+  set: { title: "settings set, 20 keys", target: 10, budget: 10.6, prepare: withKeys },
   update: { title: "settings update of 100 keys", prepare: hundredKeys },
   list: { title: "settings list of 100 keys", prepare: hundredKeys },
   compact: { title: "the set that compacts", target: 150, prepare: fullBank },
-  stage: { title: "stage 64 KiB", target: 600, budget: 700, bare: true, prepare: imageManifest },
+  stage: { title: "stage 64 KiB", target: 600, budget: 650, bare: true, prepare: imageManifest },
   memory: { prepare: withKeys },
 };

@@ -196,6 +196,7 @@ function replayEntry(task: Replay): Task | void {
     table.index.add(hash, task.recordAt, source.length, at);
   }
   table.weight += weight;
+  if (task.at === payloadEnd) return;
   table.queue.spent += STEP_COST;
-  if (task.at < payloadEnd) return task;
+  return task;
 }

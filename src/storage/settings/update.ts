@@ -78,8 +78,13 @@ function listEntry(job: Update): Task {
   // Another runtime may have stored the key under other bytes, and must not find its old value.
   if (other) addEntry(job, other, entryNamed(other));
   addEntry(job, name, job.payload.subarray(at, job.listed));
+  return job.listed < job.payload.length ? nextEntry(job) : goOn(job, begin);
+}
+
+/** An entry takes the interpreter twice as long as most steps do. */
+function nextEntry(job: Update): Task {
   job.journal.queue.spent += STEP_COST;
-  return job.listed < job.payload.length ? job : goOn(job, begin);
+  return job;
 }
 
 /** The last change of a key decides. */
@@ -99,7 +104,9 @@ function begin(job: Update): Task | void {
   job.replaced = listOf(job.keyCount);
   job.liveWeight = job.journal.liveWeight;
   job.recordOffset = undefined;
-  if (job.keyCount) return compareEntry(job);
+  if (!job.keyCount) return;
+  job.step = compareEntry;
+  return compareEntry(job);
 }
 
 function compareEntry(job: Update): Task {
@@ -107,9 +114,8 @@ function compareEntry(job: Update): Task {
   const entry = job.distinct[job.compared];
   const name = nameAt(entry, 0);
   const row = table.rowOf(name, hashOf(name), job);
-  if (typeof row !== "number") return goOn(job, compareEntry, row);
+  if (typeof row !== "number") return row;
   job.compared++;
-  table.queue.spent += STEP_COST;
   const record = job.record as Uint8Array;
   const at = job.entryAt as number;
   const same =
@@ -121,7 +127,7 @@ function compareEntry(job: Update): Task {
     if (row >= 0) job.liveWeight -= table.weightOf(job);
     if (entry[0] !== DELETED) job.liveWeight += entry.length + RECORD_OVERHEAD;
   }
-  return goOn(job, job.compared < job.keyCount ? compareEntry : commit);
+  return job.compared < job.keyCount ? nextEntry(job) : goOn(job, commit);
 }
 
 function commit(job: Update): Task | void {
