@@ -19,6 +19,7 @@ export class LogSpace {
   #restarted = false;
   /** Weak bits may make a later start find that the log has begun to leave the sector in use. */
   #mayLookLeft = false;
+  #hasSpare = false;
   #dipsSeen;
   /** By sector: the dips that it had had when it last took a record. */
   #dipsWhenSound;
@@ -66,12 +67,16 @@ export class LogSpace {
     this.#shaky.push(...this.#erasedWeak());
     [this.#sequence, this.#offset] = [sequence, offset];
     this.#mayLookLeft ||= hadDips;
+    this.#hasSpare = true;
   }
 
   /** A handle that cannot erase ahead goes straight on in a sector that has been. */
   restarted(erasesAhead) {
     if (this.begun > this.#sequence && (this.#mayLookLeft || !erasesAhead))
       this.#offset = RECORDS_END;
+    // An earlier start may have gone on in the sector ahead, with a torn write that shows only now.
+    if (this.#hasSpare && this.#mayLookLeft)
+      this.#shaky.push(this.#following(this.#sequence) % this.sectors);
     if (!this.#restarted) this.#offset += PAGE - (this.#offset % PAGE);
     this.#offset = Math.min(this.#offset, RECORDS_END);
     this.#restarted = true;
@@ -83,7 +88,7 @@ export class LogSpace {
     this.#offset = Math.min((id % SECTOR) + length + OVERHEAD, RECORDS_END);
     this.#dipsWhenSound[this.#sequence % this.sectors] = this.#dipsIn(this.#sequence);
     this.begun = Math.min(this.begun, this.#following(this.#sequence));
-    this.#mayLookLeft &&= this.begun > this.#sequence;
+    if (this.begun <= this.#sequence) this.#mayLookLeft = this.#hasSpare = false;
   }
 
   #place(size) {
