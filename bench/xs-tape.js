@@ -12,13 +12,18 @@ export const tape = { recording: true };
 const results = [];
 let played = 0;
 
-function keep(result) {
-  results.push(result instanceof Uint8Array ? result.slice() : result);
+let depth = 0;
+
+/** What a taped function calls is not played back, so only the outermost result is kept. */
+function record(work, a, b, c, d) {
+  depth++;
+  const result = work(a, b, c, d);
+  if (!--depth) results.push(result instanceof Uint8Array ? result.slice() : result);
   return result;
 }
 
 export const taped = (work) => (a, b, c, d) =>
-  tape.recording ? keep(work(a, b, c, d)) : results[played++];
+  tape.recording ? record(work, a, b, c, d) : results[played++];
 
 export const sameBytes = taped(bytes.sameBytes);
 export const isBlank = taped(bytes.isBlank);
@@ -26,6 +31,7 @@ export const findByte = taped(bytes.findByte);
 export const copyBytes = taped(bytes.copyBytes);
 export const crc32 = taped(bytes.crc32);
 export const binaryString = taped(text.binaryString);
+export const isAscii = taped(text.isAscii);
 export const encodeText = taped(text.encodeText);
 export const decodeText = taped(text.decodeText);
 export const bytesFromArray = taped(values.bytesFromArray);

@@ -77,7 +77,7 @@ function candidatesOf(options: FlashOptions): readonly Chip[] {
   const chips = options.chip ? [options.chip] : options.chips || [];
   const discover = options.discover;
   if (!Array.isArray(chips) || !chips.every(isChip)) {
-    fail("ARGUMENT", "chip and chips take descriptions, such as those of spi-nor/chips");
+    fail("ARGUMENT", "chip and chips take descriptions, as in spi-nor/chips");
   }
   if (discover && !isChip(discover.worstCase))
     fail("ARGUMENT", "discover takes spi-nor/sfdp's sfdp");

@@ -166,7 +166,7 @@ export class Queue implements Finishing {
         if (!final) failure = another;
       }
     }
-    job.failure = failure || coded("ARGUMENT", "a callback failed without giving an error");
+    job.failure = failure || coded("ARGUMENT", "a callback failed without an error");
     this.endJob(job);
   }
 

@@ -150,6 +150,18 @@ void xs_spi_nor_joinBytes(xsMachine *the)
 
 /* The settings */
 
+/* Of src/common/text.ts. Each change of a key asks this. */
+void xs_spi_nor_isAscii(xsMachine *the)
+{
+	xsUnsignedValue length;
+	uint8_t *bytes;
+
+	xsmcGetBufferReadable(xsArg(0), (void **)&bytes, &length);
+	while (length && c_read8(bytes + length - 1) < 0x80)
+		length--;
+	xsmcSetBoolean(xsResult, !length);
+}
+
 #define ENTRY_HEAD 4
 #define MAX_KEY 255
 enum { DELETED, BYTES, STRING };
