@@ -86,7 +86,7 @@ function openSpi(options: SpiOptions, settings: object): [SpiInstance, number] {
     return [spi, finishOpening(spi, rate)];
   } catch (failure) {
     const { message } = failure as Error;
-    const advice = message.startsWith("in use") ? "; pass a port that is open as `spi`" : "";
+    const advice = message.includes("in use") ? "; pass a port that is open as `spi`" : "";
     return fail("ARGUMENT", `the SPI port cannot be opened: ${message}${advice}`);
   }
 }

@@ -14,7 +14,7 @@ export interface PortInUse {
   port?: number;
   /** On the nRF52, where all of its devices have the same one. */
   mode?: number;
-  /** `embedded:io/spi` can put a flash chip on it. */
+  /** It has all three pins, and `embedded:io/spi` can put a flash chip on it. */
   canJoin: boolean;
   /** It was set up through the ESP-IDF, so the SDK is still free to set up another. */
   outsideSdk?: boolean;

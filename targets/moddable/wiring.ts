@@ -25,14 +25,13 @@ interface Choice {
 
 type Pins = Pick<Wiring, "clock" | "in" | "out">;
 
-const ESP8266_PINS = { clock: 14, in: 12, out: 13 };
+const ESP8266_PINS = "{ clock: 14, in: 12, out: 13 }";
 
 const pinsOf = (pins: Pins) => `{ clock: ${pins.clock}, in: ${pins.in}, out: ${pins.out} }`;
 const samePins = (a: Pins, b: Pins) => pinsOf(a) === pinsOf(b);
 
 function join(wiring: Wiring, taken: PortInUse): Choice {
-  const hasPins = taken.clock >= 0 && taken.in >= 0 && taken.out >= 0;
-  if (!taken.canJoin || !hasPins) {
+  if (!taken.canJoin) {
     fail("UNSUPPORTED", "another driver has an SPI port that the chip cannot share: use soft-spi");
   }
   if (!samePins(wiring, taken)) {
@@ -65,8 +64,8 @@ export function choosePort(wiring: Wiring): Choice {
 
   if (platform() === "esp32") return { port: freeEsp32Port(wiring, inUse), joins: false };
   if (platform() !== "esp8266") return { port: wiring.port, joins: false };
-  if (!samePins(wiring, ESP8266_PINS)) {
-    fail("ARGUMENT", `the ESP8266 has SPI only on ${pinsOf(ESP8266_PINS)}`);
+  if (pinsOf(wiring) !== ESP8266_PINS) {
+    fail("ARGUMENT", `the ESP8266 has SPI only on ${ESP8266_PINS}`);
   }
   return { port: "HSPI", joins: false };
 }

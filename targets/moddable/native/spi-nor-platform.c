@@ -100,7 +100,7 @@ void spiNorAddPort(xsMachine *the, int clock, int in, int out, int canJoin)
 	xsmcSet(xsVar(0), xsID_in, xsVar(1));
 	xsmcSetInteger(xsVar(1), out);
 	xsmcSet(xsVar(0), xsID_out, xsVar(1));
-	xsmcSetBoolean(xsVar(1), canJoin);
+	xsmcSetBoolean(xsVar(1), canJoin && clock >= 0 && in >= 0 && out >= 0);
 	xsmcSet(xsVar(0), xsID_canJoin, xsVar(1));
 	xsmcGet(xsVar(1), xsResult, xsID_length);
 	xsmcSetIndex(xsResult, xsmcToInteger(xsVar(1)), xsVar(0));
