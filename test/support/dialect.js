@@ -78,6 +78,16 @@ function startsWithText(statement) {
   return Boolean(findNodeAt(statement, statement.start, null, isText));
 }
 
+/** Espruino's `slice` gives a plain array even of a typed one. */
+function isPlainArray(node, tree) {
+  const declared = tree.body
+    .flatMap(({ declarations }) => declarations ?? [])
+    .find(({ id }) => id.name === node.name);
+  return (
+    (declared?.init ?? node).type === "ArrayExpression" || node.callee?.property?.name === "slice"
+  );
+}
+
 function syntaxProblem(node, path, ownMethods) {
   if (FAILING_SYNTAX[node.type]) return FAILING_SYNTAX[node.type];
   if (node.async || node.generator) return "an async function or a generator";
@@ -109,7 +119,8 @@ function syntaxProblem(node, path, ownMethods) {
     return `.${node.property.name} of an object that no variable holds`;
   const method = node.type === "CallExpression" && node.callee.property?.name;
   // The minifier's names, such as E, have one or two letters.
-  const isKnown = allowedMethods.has(method) || ownMethods.has(method);
+  const isOfArrays = /^(some|every)$/.test(method) && isPlainArray(node.callee.object, path[0]);
+  const isKnown = allowedMethods.has(method) || ownMethods.has(method) || isOfArrays;
   if (method?.length > 2 && builtInMethods.has(method) && !isKnown) return `the method ${method}`;
   if (!node.computed && (node.property ?? node.key)?.name === "on" && !isCalled)
     return "a field named on, which all objects have";

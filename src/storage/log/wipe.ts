@@ -51,6 +51,8 @@ function sealLog(task: Wipe): Task {
 /** Other data, or a log that cannot be written to, has no state to keep. */
 function eraseAnyway(task: Wipe, failure: unknown): Task {
   if (!["CORRUPT", "UNSUPPORTED", "VERIFY"].includes(codeOf(failure) as string)) throw failure;
+  // A spare that was not sealed says nothing of the log being empty.
+  task.ring.spare = undefined;
   if (task.retried) return eraseBefore(task);
   // The failure may have been a dip in the supply.
   task.retried = true;

@@ -81,9 +81,9 @@ function listEntry(job: Update): Task {
   return job.listed < job.payload.length ? nextEntry(job) : goOn(job, begin);
 }
 
-/** An entry takes the interpreter twice as long as most steps do. */
+/** An entry takes the interpreter three times as long as most steps do. */
 function nextEntry(job: Update): Task {
-  job.journal.queue.spent += STEP_COST;
+  job.journal.queue.spent += 2 * STEP_COST;
   return job;
 }
 

@@ -268,13 +268,14 @@ static void startBlock(xsMachine *the, Packer *packer, xsIntegerValue length)
 /* Adds the record whose data is in DATA. False if the block has no room for it. */
 static int pack(xsMachine *the, Packer *packer, xsIntegerValue length, xsNumberValue time)
 {
-	uint8_t *start = xsmcToArrayBuffer(xsVar(BUFFER));
+	Block *block = xsmcToArrayBuffer(xsVar(BUFFER));
+	uint8_t *start = (uint8_t *)block;
 	const uint8_t *data = bytesOf(the, &xsVar(DATA));
 	int newTime = !packer->timeAt || c_memcmp(start + packer->timeAt, &time, sizeof(time));
 	int newData = !packer->dataAt || length != packer->length
 		|| c_memcmp(start + packer->dataAt, data, length);
 	xsIntegerValue head = length | (newTime ? NEW_TIME : 0) | (newData ? NEW_DATA : 0);
-	xsIntegerValue at = ((Block *)start)->end;
+	xsIntegerValue at = block->end;
 
 	if (at + RECORD_HEAD + (newTime ? (int)sizeof(time) : 0) + (newData ? length : 0) > packer->room)
 		return 0;
@@ -289,7 +290,7 @@ static int pack(xsMachine *the, Packer *packer, xsIntegerValue length, xsNumberV
 		at += length;
 	}
 	packer->length = length;
-	((Block *)start)->end = at;
+	block->end = at;
 	return 1;
 }
 
@@ -343,8 +344,8 @@ void xs_spi_nor_takeRecord(xsMachine *the)
 	xsmcGetIndex(xsVar(BUFFER), xsArg(0), 0);
 	if (xsmcTypeOf(xsVar(BUFFER)) == xsUndefinedType)
 		return;
-	start = xsmcToArrayBuffer(xsVar(BUFFER));
-	block = (Block *)start;
+	block = xsmcToArrayBuffer(xsVar(BUFFER));
+	start = (uint8_t *)block;
 	head = (start[block->next] << 8) | start[block->next + 1];
 	length = head & ~(NEW_TIME | NEW_DATA);
 	block->next += RECORD_HEAD;
