@@ -89,9 +89,8 @@ export function hasFailed(ring: Ring, sequence: number): boolean {
 /** Replaces what the list of failures says of a sector. */
 export function listFailures(ring: Ring, sequence: number, offsets: number[]): void {
   const index = sequence % ring.sectorCount;
-  const list = ring.failures
-    .filter((at) => Math.floor(at / SECTOR) !== index)
-    .concat(offsets.map((offset) => index * SECTOR + offset));
+  const list = ring.failures.filter((at) => Math.floor(at / SECTOR) !== index);
+  for (const offset of offsets) list.push(index * SECTOR + offset);
   while (list.length > MAX_FAILURES) {
     // A suspect gives up its second entry first. A sector that drops off is tried in its turn.
     const second = list.findIndex((at, i) => at === list[i - 1]);
