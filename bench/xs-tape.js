@@ -18,7 +18,7 @@ let depth = 0;
 function record(work, a, b, c, d) {
   depth++;
   const result = work(a, b, c, d);
-  if (!--depth) results.push(typeof result === "object" && result?.slice ? result.slice() : result);
+  if (!--depth) results.push(result instanceof Uint8Array ? result.slice() : result);
   return result;
 }
 
@@ -36,7 +36,7 @@ export const encodeText = taped(text.encodeText);
 export const decodeText = taped(text.decodeText);
 export const bytesFromArray = taped(values.bytesFromArray);
 export const encodeChanges = taped(entries.encodeChanges);
-export const listOf = taped(bytes.listOf);
+export const listOf = bytes.listOf;
 export const joinBytes = taped(bytes.joinBytes);
 export { copyRecords, takeRecord } from "../dist/lib/src/storage/log/batch.js";
 export * from "../dist/lib/targets/moddable/dates.js";

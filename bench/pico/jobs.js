@@ -100,7 +100,7 @@ export const JOBS = {
   },
   openBlank: { title: "open a blank 256 KiB log", target: 700, bare: true },
   get: { title: "settings get, 20 keys", target: 3, prepare: withKeys },
-  set: { title: "settings set, 20 keys", target: 10, budget: 10.6, prepare: withKeys },
+  set: { title: "settings set, 20 keys", target: 10, prepare: withKeys },
   update: { title: "settings update of 100 keys", prepare: hundredKeys },
   list: { title: "settings list of 100 keys", prepare: hundredKeys },
   compact: { title: "the set that compacts", target: 150, prepare: fullBank },

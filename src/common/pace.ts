@@ -11,3 +11,6 @@ export const MOST_RECORDS = 20;
 
 /** Calls that find this many waiting are kept in a form that takes less memory. 0 for never. */
 export const LONG_QUEUE: number = 8;
+
+/** What one record of a batch, or one key among many, adds to its step. 0 if a step is short anyway. */
+export const ITEM_COST: number = 400;

@@ -95,6 +95,6 @@ export interface Delegating extends Region {
 /** The user's Region in which this one's calls end up, unchanged but for their addresses. */
 export function rootOf(region: Delegating): Region {
   const origin = region.spiNorOrigin;
-  const unchanged = origin && REGION_CALLS.every((name) => region[name] === origin.made[name]);
+  const unchanged = origin && !REGION_CALLS.find((name) => region[name] !== origin.made[name]);
   return unchanged ? origin.root : region;
 }

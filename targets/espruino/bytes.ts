@@ -46,3 +46,4 @@ export const MOST_RECORDS = 5;
 export const SLICE = 1200;
 /** A board has no room for the code, and too little memory for a long queue in any form. */
 export const LONG_QUEUE = 0;
+export const ITEM_COST = 0;

@@ -9,7 +9,7 @@
 import { copyBytes, joinBytes, listOf } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { checkType, toBytes, type Data } from "../../common/values.js";
-import { STEP_COST } from "../../jobs/queue.js";
+import { ITEM_COST } from "../../common/pace.js";
 import { finish, goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
 import { writing, type Write } from "../checked.js";
 import { PAGE } from "../sizes.js";
@@ -166,7 +166,7 @@ function gather(task: Appending): Task | void {
     const entry = task.waiting[task.encoded.length] || takeRecord(task.batch);
     if (!entry) break;
     task.waiting[task.encoded.length] = entry;
-    ring.queue.spent += 2 * STEP_COST;
+    if (ITEM_COST) ring.queue.spent += ITEM_COST;
     const record = encodeRecord(
       entry,
       ring.endId() + task.byteCount,

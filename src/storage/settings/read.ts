@@ -1,6 +1,6 @@
 import { otherSpelling } from "../../common/spelling.js";
 import { binaryString, decodeText } from "../../common/text.js";
-import { STEP_COST } from "../../jobs/queue.js";
+import { ITEM_COST } from "../../common/pace.js";
 import { goOn, type Job, type Task } from "../../jobs/task.js";
 import { mounting } from "../journal/mount.js";
 import { retryOnce, type Retrying } from "../journal/open.js";
@@ -95,7 +95,7 @@ function listKey(job: List): Task | void {
   }
   job.names.splice(low, 0, name);
   job.result.splice(low, 0, decodeText(bytes));
-  job.journal.queue.spent += 2 * STEP_COST;
+  if (ITEM_COST) job.journal.queue.spent += ITEM_COST;
   return job;
 }
 

@@ -1,6 +1,6 @@
 import { sameBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
-import { STEP_COST } from "../../jobs/queue.js";
+import { ITEM_COST } from "../../common/pace.js";
 import type { Task } from "../../jobs/task.js";
 import type { Region } from "../../region/region.js";
 import { PAYLOAD, RECORD_OVERHEAD, recordCrc } from "../journal/format.js";
@@ -197,6 +197,6 @@ function replayEntry(task: Replay): Task | void {
   }
   table.weight += weight;
   if (task.at === payloadEnd) return;
-  table.queue.spent += STEP_COST;
+  if (ITEM_COST) table.queue.spent += ITEM_COST;
   return task;
 }

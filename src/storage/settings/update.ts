@@ -3,9 +3,9 @@
 import { joinBytes, listOf, sameBytes } from "../../common/bytes.js";
 import { fail } from "../../common/errors.js";
 import { otherSpelling } from "../../common/spelling.js";
-import { binaryString } from "../../common/text.js";
+import { binaryString, isAscii } from "../../common/text.js";
 import type { Data } from "../../common/values.js";
-import { STEP_COST } from "../../jobs/queue.js";
+import { ITEM_COST } from "../../common/pace.js";
 import { goOn, type Job, type Task, type TaskOf } from "../../jobs/task.js";
 import { MAX_PAYLOAD, RECORD_OVERHEAD } from "../journal/format.js";
 import { preparing, retryOnce, type Retrying } from "../journal/open.js";
@@ -50,8 +50,10 @@ export function updateJob(table: Table, changes: readonly Change[]): Job {
   if (!Array.isArray(changes)) fail("ARGUMENT", "changes must be a list of [key, value] pairs");
   const payload = encodeChanges(changes, encodeChange);
   if (payload.length > MAX_PAYLOAD) fail("RANGE", `one change holds ${MAX_PAYLOAD} bytes at most`);
+  // The usual case has no key twice, and none with another spelling.
+  const isSingle = changes.length === 1 && isAscii(nameAt(payload, 0));
   const job: Partial<Update> = {
-    step: payload.length ? listEntry : begin,
+    step: payload.length && !isSingle ? listEntry : begin,
     restart: begin,
     caught: retryOnce,
     deferred: true,
@@ -59,8 +61,8 @@ export function updateJob(table: Table, changes: readonly Change[]): Job {
     payload,
     listed: 0,
     names: listOf(changes.length),
-    distinct: listOf(changes.length),
-    keyCount: 0,
+    distinct: isSingle ? [payload] : listOf(changes.length),
+    keyCount: isSingle ? 1 : 0,
   };
   return job as Job;
 }
@@ -78,13 +80,8 @@ function listEntry(job: Update): Task {
   // Another runtime may have stored the key under other bytes, and must not find its old value.
   if (other) addEntry(job, other, entryNamed(other));
   addEntry(job, name, job.payload.subarray(at, job.listed));
-  return job.listed < job.payload.length ? nextEntry(job) : goOn(job, begin);
-}
-
-/** An entry takes the interpreter three times as long as most steps do. */
-function nextEntry(job: Update): Task {
-  job.journal.queue.spent += 2 * STEP_COST;
-  return job;
+  if (ITEM_COST) job.journal.queue.spent += ITEM_COST;
+  return job.listed < job.payload.length ? job : goOn(job, begin);
 }
 
 /** The last change of a key decides. */
@@ -127,7 +124,9 @@ function compareEntry(job: Update): Task {
     if (row >= 0) job.liveWeight -= table.weightOf(job);
     if (entry[0] !== DELETED) job.liveWeight += entry.length + RECORD_OVERHEAD;
   }
-  return job.compared < job.keyCount ? nextEntry(job) : goOn(job, commit);
+  if (job.compared === job.keyCount) return goOn(job, commit);
+  if (ITEM_COST) table.queue.spent += ITEM_COST;
+  return job;
 }
 
 function commit(job: Update): Task | void {
