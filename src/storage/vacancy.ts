@@ -23,7 +23,7 @@ export function checkingVacant(
   const judge = () => {
     if (check.result) return;
     // CORRUPT invites a format, and the next start may read a weak header whole.
-    if (store.sawTag) fail("VERIFY", "the store's headers do not read");
+    if (store.sawTag) fail("VERIFY", "the headers do not read");
     fail("CORRUPT", "the region holds other data; format it to use it");
   };
   return { step: (task: Task) => goOn(task, judge, check) };

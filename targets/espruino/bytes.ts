@@ -43,7 +43,7 @@ export function privateCopy<T>(value: T): T {
 }
 
 export const MOST_RECORDS = 5;
-export const SLICE = 1200;
+export const SLICE = 950;
 /** A board has no room for the code, and too little memory for a long queue in any form. */
 export const LONG_QUEUE = 0;
 export const ITEM_COST = 0;

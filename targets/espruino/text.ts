@@ -72,4 +72,4 @@ function unescaped(json: string, at: number, value: unknown): string {
   return json.slice(0, at) + E.toString(utf8) + json.slice(end);
 }
 
-export const WHAT_TO_LOAD = "require its module, or use SpiNorSfdp";
+export const WHAT_TO_LOAD = "require its module or SpiNorSfdp";

@@ -18,7 +18,7 @@ const MOST_MEMBERS = 14;
 /** All the functions in a list exist for a moment, at ten blocks each, so a longer one is halved. */
 const LONGEST_LIST = 8;
 /** Each mention grows by three characters, which matters in the modules that are short of room. */
-const MOST_MENTIONS = 6;
+const MOST_MENTIONS = 9;
 
 /** A function on a shelf is a new arrow function each time, so its identity must not matter. */
 function canShelve(program, declaration, tight) {

@@ -154,7 +154,7 @@ function start(region: Region, given?: LogOptions, wipe?: boolean): Promise<Log>
     if (whenFull !== "overwrite" && whenFull !== "refuse") {
       fail("ARGUMENT", 'whenFull is "overwrite" or "refuse"');
     }
-    if (!(cycles > 0)) fail("ARGUMENT", "endurance must be a number above 0");
+    if (!(cycles > 0)) fail("ARGUMENT", "endurance must be above 0");
     const ring = new Ring(region, options, whenFull === "refuse");
 
     const opened = (job: Job) => {

@@ -47,7 +47,7 @@ interface Update extends Job, Retrying, Held {
 }
 
 export function updateJob(table: Table, changes: readonly Change[]): Job {
-  if (!Array.isArray(changes)) fail("ARGUMENT", "changes must be a list of [key, value] pairs");
+  if (!Array.isArray(changes)) fail("ARGUMENT", "changes must be a list of pairs");
   const payload = encodeChanges(changes, encodeChange);
   if (payload.length > MAX_PAYLOAD) fail("RANGE", `one change holds ${MAX_PAYLOAD} bytes at most`);
   // The usual case has no key twice, and none with another spelling.
