@@ -9,7 +9,7 @@ import {
 } from "../test/engines/espruino-board/example.js";
 import { moduleCode, storageFilesFor } from "../test/engines/espruino-modules.js";
 import { emulate } from "../test/support/rig.js";
-import { against, benchBoard, STACK_BYTES } from "./espruino-board.js";
+import { against, benchBoard, KERNEL_ROWS, STACK_BYTES } from "./espruino-board.js";
 import { benchLite, benchLiteSizes } from "./espruino-lite.js";
 import { figure, section } from "./report.js";
 
@@ -74,5 +74,6 @@ export async function benchEspruino(w25 = process.env.ESPRUINO_W25) {
   await benchLite({});
   await benchLite({ plain: true });
   await benchBoard({ w25 });
+  await benchBoard({ rows: KERNEL_ROWS, kernel: true });
   for (const board of Object.keys(BOARDS)) await benchExamples(board);
 }
