@@ -13,12 +13,18 @@
 
 SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });
 var flash = require("SpiNorLite").connect(SPI1, A8);
-var settings = require("SpiNorLiteSettings").openSettings(flash, 0, 0x2000);
-var log = require("SpiNorLiteLog").openLog(flash, 0x2000, 0x8000);
 
-var starts = 1 + (settings.getJSON("starts") || 0);
-settings.setJSON("starts", starts);
-print("start " + starts);
+function countStart(settings) {
+  var starts = 1 + (settings.getJSON("starts") || 0);
+  settings.setJSON("starts", starts);
+  print("start " + starts);
+}
+
+countStart(require("SpiNorLiteSettings").openSettings(flash, 0, 0x2000));
+// This gives the settings' memory back, which is a sixth of a Puck.js's.
+Modules.removeCached("SpiNorLiteSettings");
+
+var log = require("SpiNorLiteLog").openLog(flash, 0x2000, 0x8000);
 
 function showLatest(record) {
   print("latest: " + record.data + " C");

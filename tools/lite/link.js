@@ -27,11 +27,16 @@ export function link(program, module, release) {
   const needed = module.imports.map(({ declaration }) => lender.lends.indexOf(declaration));
   const parameters = namesOf(lender.lends.slice(0, Math.max(...needed) + 1));
   const getters = exported.map(([name], index) => `get ${name}() { return $api()[${index}]; }`);
-  return `function $body(${parameters}) {
+  // The function is dropped once it has run, since each of its parameters takes a memory block.
+  return `function $api() {
+      if ($body) $made = require("${lender.name}").${release}($body);
+      $body = undefined;
+      return $made;
+    }
+    var $made;
+    var $body = function (${parameters}) {
       ${statements.join("\n")}
       return [${exported.map(([, declaration]) => declaration.name)}];
-    }
-    function $api() { return ($made = $made || require("${lender.name}").${release}($body)); }
-    var $made;
+    };
     module.exports = { ${getters} };`;
 }
