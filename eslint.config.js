@@ -10,7 +10,7 @@ const ESPRUINO_SCRIPTS = [
   "bench/espruino/**",
   "test/engines/espruino/**",
   "test/engines/scenario.js",
-  "test/lite/scenario.js",
+  "test/lite/*-scenario.js",
 ];
 const MODDABLE_MODULES = ["examples/moddable/**", "test/engines/moddable/**", "bench/xs-app.js"];
 

@@ -14,22 +14,26 @@ import { emulate, NAMES } from "../support/rig.js";
 import { open, recordsOf, rig } from "./rig.js";
 
 const CHIP = "GPR25L1603E";
-const SCENARIO = readFileSync(new URL("scenario.js", import.meta.url), "utf8");
+const scenarioOf = (part) => readFileSync(new URL(`${part}-scenario.js`, import.meta.url), "utf8");
+const SCENARIOS = { log: scenarioOf("log"), settings: scenarioOf("settings") };
 const SETUP = "SPI1.setup({ sck: B3, miso: B4, mosi: B5, baud: 4000000 });";
 const NATIVE = 'require("SpiNorNative");';
-const RUN = `${SCENARIO}
-  require("SpiNorLiteUsage");
-  var results = liteScenario(require("SpiNorLite").connect(SPI1, A8),
-    require("SpiNorLiteLog").openLog, require("SpiNorLiteSettings").openSettings);
-  finish(results);`;
+const CONNECT = 'var flash = require("SpiNorLite").connect(SPI1, A8);';
+const CALLS = {
+  log: 'require("SpiNorLiteUsage"); var log = logScenario(flash, require("SpiNorLiteLog").openLog);',
+  settings: 'var settings = settingsScenario(flash, require("SpiNorLiteSettings").openSettings);',
+};
+const scriptFor = (parts) =>
+  `${CONNECT} ${parts.map((part) => SCENARIOS[part] + CALLS[part]).join("")} finish([${parts}]);`;
+const RUN = scriptFor(["log", "settings"]);
 
-function assertAsOnNode(name, chip, result) {
+/** `parts` are the scenarios that ran, and `result` has an entry for each. */
+function assertAsOnNode(name, chip, result, parts = ["log", "settings"]) {
   const reference = rig(name);
-  const results = new Function(`${SCENARIO}; return liteScenario`)()(
-    reference.flash,
-    openLog,
-    openSettings,
-  );
+  const results = parts.map((part) => {
+    const scenario = new Function(`${SCENARIOS[part]}; return ${part}Scenario`)();
+    return scenario(reference.flash, { log: openLog, settings: openSettings }[part]);
+  });
   assert.deepEqual(result, JSON.parse(JSON.stringify(results)));
   assert.deepEqual(chip.peek(0, 0x9000), reference.chip.peek(0, 0x9000));
 }
@@ -83,10 +87,14 @@ describe("lite on Espruino: the real interpreter", () => {
 for (const board of Object.keys(BOARDS)) {
   onBoard(board, () => {
     for (const kernel of board === "MDBT42Q" ? [NATIVE, ""] : [NATIVE]) {
-      it(`lite gives Node's results and bytes ${kernel ? "with" : "without"} the kernel`, () => {
-        const chip = emulate(CHIP);
-        assertAsOnNode(CHIP, chip, runOnBoard(SETUP + kernel + RUN, { board, chip }).result);
-      });
+      // A Puck.js has the memory for these long records and values with one store at a time.
+      for (const part of ["log", "settings"]) {
+        it(`lite's ${part}: Node's results and bytes, ${kernel ? "with" : "without"} the kernel`, () => {
+          const chip = emulate(CHIP);
+          const script = SETUP + kernel + scriptFor([part]);
+          assertAsOnNode(CHIP, chip, runOnBoard(script, { board, chip }).result, [part]);
+        });
+      }
     }
   });
 }
@@ -94,20 +102,23 @@ for (const board of Object.keys(BOARDS)) {
 /** `add(count)` appends the next numbers, and prints each once it is acknowledged. */
 const APP = `var flash = require("SpiNorLite").connect(spi, A8);
   var log = require("SpiNorLiteLog").openLog(flash, 0x2000, 0x2000);
-  var settings = require("SpiNorLiteSettings").openSettings(flash, 0, 0x2000);
   function add(from, to) { while (from <= to) { log.appendJSON(from); print("added " + from++); } }`;
+const WITH_SETTINGS = `${APP}
+  var settings = require("SpiNorLiteSettings").openSettings(flash, 0, 0x2000);`;
+const SOFTWARE_SPI = "var spi = new SPI(); spi.setup({ sck: B3, miso: B4, mosi: B5 });";
 
 /** Starts a board with the kernel, runs `use`, and gives the board's own flash. */
-function withBoard(name, chip, { flash, port = `${SETUP} var spi = SPI1;` }, use) {
+function withBoard(name, chip, { flash, app = APP, port = `${SETUP} var spi = SPI1;` }, use) {
   const board = new Board(name, chip, { flash });
   try {
     if (!flash) {
       // The first file leaves a hole, so that compacting moves the others.
-      store(board, { hole: "x".repeat(3001), ...storageFilesFor(NATIVE + APP) });
-      board.enter(
-        `${pinAliases(board)}var junk = []; for (var i = 0; i < 300; i++) junk.push("j" + i)`,
-      );
-      board.enter(`eval(""+${board.mail(port + APP)})`);
+      store(board, { hole: "x".repeat(3001), ...storageFilesFor(NATIVE + app) });
+      // Once it is dropped, `junk` leaves a hole in memory, so that E.defrag() moves what follows.
+      const junk =
+        app === APP ? 'var junk = []; for (var i = 0; i < 110; i++) junk.push("j" + i)' : "";
+      board.enter(pinAliases(board) + junk);
+      board.enter(`eval(""+${board.mail(port + app)})`);
     }
     use(board);
     return board.cpu.flash;
@@ -150,7 +161,7 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
 
     it("lite loses nothing to the image that save() keeps, nor to a handler of kill", () => {
       const chip = emulate(CHIP);
-      const flash = withBoard(name, chip, {}, (board) => {
+      const flash = withBoard(name, chip, { app: WITH_SETTINGS }, (board) => {
         board.enter('add(1,1);settings.set("a","old");flash.sleep()');
         board.enter('E.on("kill",()=>log.cursor)');
         board.type("\x10save()\n");
@@ -174,7 +185,9 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
     it("the kernel outlives Ctrl-C", () => {
       const chip = emulate(CHIP);
       const acknowledged = [];
-      withBoard(name, chip, {}, (board) => {
+      // On Ctrl-C the nRF52's firmware ends a frame in mid-DMA, which the board's model cannot play.
+      const port = name === "PUCKJS" ? SOFTWARE_SPI : undefined;
+      withBoard(name, chip, { port }, (board) => {
         for (let round = 1; round <= 12; round++) {
           board.type(`\x10setTimeout(add,0,${100 * round},${100 * round + 99})\n`);
           let output = board.until(RegExp(`added ${100 * round}`), 5);
@@ -219,8 +232,7 @@ for (const name of ["PICO_R1_3", "PUCKJS"]) {
 
     it("the kernel works through software SPI", () => {
       const chip = emulate(CHIP);
-      const port = "var spi = new SPI(); spi.setup({ sck: B3, miso: B4, mosi: B5 });";
-      withBoard(name, chip, { port }, (board) => assertNative(board, 1));
+      withBoard(name, chip, { port: SOFTWARE_SPI }, (board) => assertNative(board, 1));
       assert.deepEqual(stored(chip), upTo(2));
     });
   });
