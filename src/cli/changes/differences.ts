@@ -3,7 +3,7 @@
 import type { RemoteChip } from "../device/chip.js";
 import { KIB } from "../display.js";
 import { isErased } from "../dump/contents.js";
-import { joined, type Extent } from "../dump/extent.js";
+import { cut, joined, type Extent } from "../dump/extent.js";
 import type { Progress } from "../dump/find.js";
 
 /** The largest erase that is common. An interruption leaves no more than this undone. */
@@ -19,16 +19,6 @@ export interface Difference extends Extent {
   wanted: Buffer;
   /** Absent if the sector must be erased. */
   present?: Buffer;
-}
-
-/** Cuts the extent at each multiple of `unit`. */
-export function cut({ offset, size }: Extent, unit: number): Extent[] {
-  const parts = [];
-  for (let at = offset, end; at < offset + size; at = end) {
-    end = Math.min(at - (at % unit) + unit, offset + size);
-    parts.push({ offset: at, size: end - at });
-  }
-  return parts;
 }
 
 function groupBy<T>(items: T[], keyOf: (item: T) => number): Map<number, T[]> {

@@ -7,7 +7,7 @@
 import type { Region } from "../../region/region.js";
 import { SECTOR } from "../../storage/sizes.js";
 import { isErased, type Contents } from "../dump/contents.js";
-import { joined, type Extent } from "../dump/extent.js";
+import { cut, joined, type Extent } from "../dump/extent.js";
 import { regionOver } from "../dump/memory-region.js";
 
 /** A program, or without data an erase. Its offset is the chip's. */
@@ -23,11 +23,8 @@ export function applyStep(step: Step, bytes: Uint8Array, offset: number): void {
   }
 }
 
-function sectorsOf({ offset, size }: Extent): number[] {
-  const sectors = [];
-  for (let at = offset - (offset % SECTOR); at < offset + size; at += SECTOR) sectors.push(at);
-  return sectors;
-}
+const sectorOf = ({ offset }: Extent) => offset - (offset % SECTOR);
+const sectorsOf = (extent: Extent) => cut(extent, SECTOR).map(sectorOf);
 
 export class Rehearsal {
   readonly region: Region;
@@ -55,11 +52,11 @@ export class Rehearsal {
   }
 
   private bytesAt(offset: number, size: number): Buffer {
-    const pieces = sectorsOf({ offset, size }).map((sector) => {
-      const [from, to] = [Math.max(offset, sector), Math.min(offset + size, sector + SECTOR)];
-      const changed = this.changed.get(sector);
+    const pieces = cut({ offset, size }, SECTOR).map((part) => {
+      const from = part.offset % SECTOR;
+      const changed = this.changed.get(sectorOf(part));
       return (
-        changed?.subarray(from - sector, to - sector) ?? this.original.bytesAt(from, to - from)
+        changed?.subarray(from, from + part.size) ?? this.original.bytesAt(part.offset, part.size)
       );
     });
     return Buffer.concat(pieces);

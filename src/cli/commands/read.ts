@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { examples, jsonOption, parseSize, type JsonOption } from "../arguments.js";
-import { BLOCK, cut } from "../changes/differences.js";
+import { BLOCK } from "../changes/differences.js";
 import { describeExtents } from "../changes/permission.js";
 import type { RemoteChip } from "../device/chip.js";
 import type { DeviceOptions } from "../device/choices.js";
@@ -8,6 +8,7 @@ import { withDevice } from "../device/open.js";
 import { addDeviceOptions } from "../device/options.js";
 import { size } from "../display.js";
 import { about } from "../failure.js";
+import { cut } from "../dump/extent.js";
 import { checkOutputs } from "../files.js";
 import { imageWriter } from "../outputs.js";
 import type { Terminal } from "../terminal.js";

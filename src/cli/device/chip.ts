@@ -11,7 +11,7 @@ import type { Flash } from "../../driver/flash.js";
 import { FAST_READ, READ, READ_ID } from "../../driver/opcodes.js";
 import { address, KIB } from "../display.js";
 import { isErased } from "../dump/contents.js";
-import type { Extent } from "../dump/extent.js";
+import { cut, type Extent } from "../dump/extent.js";
 
 /** Bytes that one run reads. A slow wire has short frames, and so still shows its progress. */
 const MOST_RUN_BYTES = 64 * KIB;
@@ -76,13 +76,13 @@ export class RemoteChip {
   /** The caller has seen to the protection, and reads it back. */
   program(offset: number, data: Uint8Array): void {
     const { program, pageSize } = this.flash.chip;
-    for (let at = 0; at < data.length;) {
+    for (const page of cut({ offset, size: data.length }, pageSize)) {
       const start = performance.now();
-      const piece = data.subarray(at, at + pageSize - ((offset + at) % pageSize));
+      const from = page.offset - offset;
+      const piece = data.subarray(from, from + page.size);
       if (this.flash.chip.addressMode) this.wire.run(this.addressMode());
-      programPage(this.wire, this.head(program.opcode, offset + at), piece, program.typical);
+      programPage(this.wire, this.head(program.opcode, page.offset), piece, program.typical);
       this.onTraffic(piece.length, performance.now() - start);
-      at += piece.length;
     }
   }
 

@@ -3,7 +3,7 @@ import { SECTOR } from "../../storage/sizes.js";
 import { address, count, size } from "../display.js";
 import { about, reasonOf } from "../failure.js";
 import type { Contents } from "./contents.js";
-import { joined, overlap, type Extent } from "./extent.js";
+import { cut, joined, overlap, type Extent } from "./extent.js";
 import { endsOf, findRegions, findStoresAt, type Found, type Kind, type Progress } from "./find.js";
 import { dumpRegion } from "./memory-region.js";
 
@@ -95,10 +95,7 @@ export class Dump implements Contents {
   }
 
   private sectors(): Extent[] {
-    return Array.from({ length: Math.ceil(this.size / SECTOR) }, (_, i) => ({
-      offset: i * SECTOR,
-      size: Math.min(SECTOR, this.size - i * SECTOR),
-    }));
+    return cut({ offset: 0, size: this.size }, SECTOR);
   }
 
   /** A device is judged by what the search has read of it. */

@@ -8,6 +8,16 @@ export function overlap(a: Extent, b: Extent): boolean {
   return a.offset < b.offset + b.size && b.offset < a.offset + a.size;
 }
 
+/** Cuts the extent at each multiple of `unit`. */
+export function cut({ offset, size }: Extent, unit: number): Extent[] {
+  const parts = [];
+  for (let at = offset, end; at < offset + size; at = end) {
+    end = Math.min(at - (at % unit) + unit, offset + size);
+    parts.push({ offset: at, size: end - at });
+  }
+  return parts;
+}
+
 /** The same stretches, with those that follow on from each other made one. */
 export function joined(extents: Iterable<Extent>): Extent[] {
   const result: Extent[] = [];

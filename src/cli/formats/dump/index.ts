@@ -3,11 +3,11 @@
 import { gunzipSync } from "node:zlib";
 import { SECTOR } from "../../../storage/sizes.js";
 import { address, MIB, size } from "../../display.js";
-import type { Extent } from "../../dump/extent.js";
+import { joined, type Extent } from "../../dump/extent.js";
 import { about } from "../../failure.js";
 import { inputName, MAX_FILE, readInput, tooLarge } from "../../files.js";
 import { formNamed } from "../../names.js";
-import { endOf, flatten, inOrder, type Block } from "../blocks.js";
+import { flatten, inOrder, type Block } from "../blocks.js";
 import { consoleLines, startsAsText } from "../console.js";
 import { foreignFile, foreignText } from "../foreign.js";
 import { isIntelHexRecord, parseIntelHex } from "../intel-hex.js";
@@ -48,12 +48,9 @@ function fromBlocks(blocks: Block[], form: string): ChipImage {
   const sorted = inOrder(blocks);
   const first = sorted[0].address;
   const base = first < MAX_FILE ? 0 : first - (first % WINDOW);
-  const given: Extent[] = [];
-  sorted.forEach((block, index) => {
-    const follows = index && endOf(sorted[index - 1]) === block.address;
-    if (follows) given[given.length - 1].size += block.bytes.length;
-    else given.push({ offset: block.address - base, size: block.bytes.length });
-  });
+  const given = joined(
+    sorted.map((block) => ({ offset: block.address - base, size: block.bytes.length })),
+  );
   const notes = base ? [`its address ${address(base)} is taken for the start of the chip`] : [];
   return { bytes: flatten(sorted, base, MAX_FILE), form, given, addressed: true, notes };
 }
