@@ -16,6 +16,11 @@ export function outputForm<F extends Form>(path: string, forms: readonly F[]): F
   throw new Error(`cannot write ${path}: the name promises ${named}; ${advice}`);
 }
 
+/** The form in which `imageWriter` saves under this name. */
+export function imageForm(path: string) {
+  return outputForm(path, ["binary", "Intel HEX", "S-records"]);
+}
+
 /** For the contents of a chip. `address` is that of the first byte, for the forms that state it. */
 export function imageWriter(path: string): (bytes: Uint8Array, address?: number) => void {
   const encoders = {
@@ -23,7 +28,7 @@ export function imageWriter(path: string): (bytes: Uint8Array, address?: number)
     "Intel HEX": intelHexOf,
     "S-records": sRecordsOf,
   };
-  const encode = encoders[outputForm(path, ["binary", "Intel HEX", "S-records"])];
+  const encode = encoders[imageForm(path)];
   return (bytes, address = 0) => writeOutput(path, encode(bytes, address));
 }
 

@@ -14,7 +14,7 @@ import type { Found, Kind } from "../dump/find.js";
 import { addSource, loadImage, withDeviceDump } from "../dump/source.js";
 import { reasonOf } from "../failure.js";
 import { checkOutputs } from "../files.js";
-import { imageWriter, outputForm } from "../outputs.js";
+import { imageForm, imageWriter } from "../outputs.js";
 import type { Terminal } from "../terminal.js";
 import { checkWritable, describeExtents, withPermission } from "./permission.js";
 import { applyStep, Rehearsal, type Step } from "./rehearsal.js";
@@ -103,7 +103,7 @@ async function changeFile<T>(
   if (path === "-") throw new Error("standard input cannot be changed; name a file");
   const { bytes, form, given } = loadImage(path, terminal);
   checkOutputs([path], []);
-  if (form !== outputForm(path, ["binary", "Intel HEX", "S-records"]) || given.length > 1) {
+  if (form !== imageForm(path) || given.length > 1) {
     const what = given.length > 1 ? "has gaps" : `is ${form}`;
     throw new Error(`${path} ${what}, and would not be saved as it is; change a binary image`);
   }

@@ -14,11 +14,11 @@ import type { Extent } from "../dump/extent.js";
 import type { Found } from "../dump/find.js";
 import { about } from "../failure.js";
 import { inputName, readInput } from "../files.js";
+import { MAX_IMAGE } from "../formats/firmware.js";
 import { readJsonObject } from "../formats/json-file.js";
 import { manifestOf } from "../manifest.js";
 import type { Terminal } from "../terminal.js";
 
-const MAX_IMAGE = 16 * MIB;
 const MCUBOOT_MODES = ["move", "offset", "scratch", "overwrite"];
 const MCUBOOT_GROUP = "For MCUboot's slot, as the firmware gives them to openMcuboot:";
 const MCUBOOT_OPTIONS = [

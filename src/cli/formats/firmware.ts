@@ -34,7 +34,7 @@ export interface Firmware {
   warnings: string[];
 }
 
-const MAX_IMAGE = 16 * MIB;
+export const MAX_IMAGE = 16 * MIB;
 const FEW_CHARACTERS = 8;
 /** A mod for Moddable XS. */
 const MOD_EXTENSION = ".xsa";

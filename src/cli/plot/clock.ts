@@ -2,7 +2,7 @@
 
 import { bisectRight, greatest } from "d3-array";
 import type { PauseRule } from "./pauses.js";
-import { dwarfingPauses, lengthOf, sortedNumbers, spansBetween, type Span } from "./spans.js";
+import { dwarfingPauses, sortedNumbers, spansBetween, totalLength, type Span } from "./spans.js";
 
 /** The records from `first` to before `end`. */
 export interface Run {
@@ -57,7 +57,7 @@ export function undatedRuns(dates: Float64Array): Run[] {
  */
 export function withRunsPlaced(dates: Float64Array, runs: Run[], spans: Span[]): Float64Array {
   const dated = runs.reduce((rest, { first, end }) => rest - (end - first), dates.length);
-  const usualWait = spans.reduce((sum, span) => sum + lengthOf(span), 0) / (dated - 1);
+  const usualWait = totalLength(spans) / (dated - 1);
   const placed = dates.slice();
   for (const { first, end } of runs) {
     const room = Math.max((dates[end] ?? Infinity) - (dates[first - 1] ?? -Infinity), 0);

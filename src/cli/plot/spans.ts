@@ -11,6 +11,7 @@ const DWARFING = 4;
 const LEAST_RECORDS = 12;
 
 export const lengthOf = ([first, last]: Span) => last - first;
+export const totalLength = (spans: Span[]) => spans.reduce((sum, span) => sum + lengthOf(span), 0);
 
 /** In order, without NaN. */
 export function sortedNumbers(numbers: ArrayLike<number>): Float64Array {
@@ -36,7 +37,7 @@ export function dwarfingPauses(sorted: Float64Array, rule: PauseRule): number[] 
   const longest = pausesIn(sorted, rule).sort((a, b) => waitAt(b) - waitAt(a));
   for (let total = Math.min(MOST_CUTS, longest.length); total > 0; total--) {
     const cuts = longest.slice(0, total);
-    const rest = spansBetween(sorted, cuts).reduce((sum, span) => sum + lengthOf(span), 0);
+    const rest = totalLength(spansBetween(sorted, cuts));
     if (rest > 0 && waitAt(cuts[total - 1]) > DWARFING * rest) return cuts;
   }
   return [];

@@ -13,7 +13,7 @@ import {
   type Run,
 } from "./clock.js";
 import { pausesIn, type PauseRule } from "./pauses.js";
-import { dwarfingPauses, sortedNumbers, spansBetween, type Span } from "./spans.js";
+import { dwarfingPauses, sortedNumbers, spansBetween, totalLength, type Span } from "./spans.js";
 
 export interface TimelineOptions {
   timeUnit?: TimeUnit;
@@ -161,7 +161,7 @@ export function layOut(logged: number[], damage: number[], options: TimelineOpti
   const undated = runs.reduce((sum, { first, end }) => sum + end - first, 0);
   const datedSpans = spansOf(times, rule);
 
-  const covered = datedSpans.reduce((sum, [first, last]) => sum + (last - first), 0);
+  const covered = totalLength(datedSpans);
   const reason = whyNotOverTime(clock, undated, covered);
   if (options.byRecord || reason) {
     const gaps = gapsByRecord(logged, clock, runs, options.timeUnit).concat(damaged);
